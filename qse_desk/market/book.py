@@ -1,0 +1,95 @@
+"""A day's book, and the three truths about each item: the draft, what we sent, and what ERCOT holds."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from enum import StrEnum
+
+from msgspec import Struct
+
+from qse_desk.market.products import Item
+from qse_desk.market.submissions import Submission
+
+
+class Status(StrEnum):
+    DRAFT = "draft"
+    CHANGED = "changed"  # the draft differs from what was sent
+    UNKNOWN = "outcome-unknown"
+    SUBMITTED = "submitted"  # a receipt, and no more
+    PENDING = "pending"
+    ACCEPTED = "accepted"
+    REJECTED = "rejected"
+    CANCELLED = "cancelled"
+
+    @property
+    def label(self) -> str:
+        return self.replace("-", " ").capitalize()
+
+
+class Draft(Struct, frozen=True):
+    submission: Submission
+    order: int  # its place in the sending order, which decides who gets credit first (4.4.10(2))
+
+
+class Standing(Struct, frozen=True, omit_defaults=True):
+    """Where an item stands with ERCOT."""
+
+    item: Item
+    status: Status
+    sent: Submission | None  # the last version that left here
+    held: Submission | None  # the version that ERCOT has confirmed it holds
+    sent_at: datetime
+    order: int  # its place among the day's submissions, which breaks ties in `sent_at`
+
+    @property
+    def live(self) -> Submission | None:
+        """The version that may be using credit, and may clear."""
+        return self.held if self.status in (Status.REJECTED, Status.CANCELLED) else self.sent or self.held
+
+
+class Edit(Struct, frozen=True):
+    """One item as the writer last saw it, and as it is to be. None is an item that is not in the book."""
+
+    before: Submission | None
+    after: Submission | None
+
+
+@dataclass(frozen=True)
+class Book:
+    day: date
+    drafts: Mapping[Item, Draft] = field(default_factory=dict)
+    standings: Mapping[Item, Standing] = field(default_factory=dict)
+
+    def submissions(self, qse: str | None = None) -> list[Submission]:
+        """The drafts in submission order: first those at ERCOT as they are, then the rest as drafted."""
+
+        def place(draft: Draft) -> tuple[bool, int]:
+            standing = self.standings.get(draft.submission.item)
+            if standing and standing.live == draft.submission:
+                return False, standing.order
+            return True, draft.order
+
+        drafts = sorted(self.drafts.values(), key=place)
+        return [draft.submission for draft in drafts if qse in (None, draft.submission.item.qse)]
+
+    def submission(self, item: Item) -> Submission | None:
+        return draft.submission if (draft := self.drafts.get(item)) else None
+
+    def status(self, item: Item) -> Status:
+        standing = self.standings.get(item)
+        if standing is None:
+            return Status.DRAFT
+        if standing.status is Status.UNKNOWN or standing.sent == self.submission(item):
+            return standing.status
+        return Status.CHANGED if standing.live else Status.DRAFT
+
+    def edited(self, edits: Iterable[Edit]) -> "Book":
+        """The book after these edits. An edited item keeps its place, renamed or not; a new one goes last."""
+        drafts = dict(self.drafts)
+        last = max((draft.order for draft in drafts.values()), default=0)
+        for edit in edits:
+            old = drafts.pop(edit.before.item, None) if edit.before else None
+            if edit.after:
+                last += old is None
+                drafts[edit.after.item] = Draft(edit.after, old.order if old else last)
+        return replace(self, drafts=drafts)

@@ -1,0 +1,54 @@
+"""Bid and offer curves: points joined by straight lines."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from qse_desk.market.money import ZERO
+
+
+class Point(NamedTuple):
+    mw: Decimal  # a position on the curve, not an increment
+    price: Decimal
+
+
+Curve = tuple[Point, ...]
+
+
+def largest_mw(curve: Iterable[Point]) -> Decimal:
+    return max((point.mw for point in curve), default=ZERO)
+
+
+def mw_between(start: Point, end: Point, price: Decimal) -> Decimal:
+    """Where a sloping piece of a curve meets a price."""
+    return start.mw + (end.mw - start.mw) * (price - start.price) / (end.price - start.price)
+
+
+def price_between(start: Point, end: Point, mw: Decimal) -> Decimal:
+    """The price at a quantity on a piece that is not vertical."""
+    return start.price + (end.price - start.price) * (mw - start.mw) / (end.mw - start.mw)
+
+
+def offered_at(curve: Curve, price: Decimal) -> Decimal:
+    """The MW offered at or below a price. The first price also covers the MW below the first point."""
+    if not curve or curve[0].price > price:
+        return ZERO
+    for start, end in pairwise(curve):
+        if end.price > price:
+            return mw_between(start, end, price)
+    return curve[-1].mw
+
+
+def split_at_zero(curve: Curve) -> tuple[Curve, Curve]:
+    """An ESR's curve as the energy bid (charging) and the offer (discharging) that it holds, both in +MW."""
+    points = list(curve[:1])
+    for start, end in pairwise(curve):
+        if start.mw < 0 < end.mw:
+            points.append(Point(ZERO, price_between(start, end, ZERO)))
+        points.append(end)
+    # Of several points at 0 MW, the lowest price ends the bid and the highest starts the offer.
+    at_zero = [point for point in points if point.mw == 0]
+    bid = [Point(-point.mw, point.price) for point in reversed(points) if point.mw < 0]
+    offer = [point for point in points if point.mw > 0]
+    return tuple(at_zero[:1] + bid if bid else ()), tuple(at_zero[-1:] + offer if offer else ())

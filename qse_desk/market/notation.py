@@ -1,0 +1,239 @@
+"""One hour's terms as a line of text: what a trader types in a cell, such as `50@31.5`.
+
+Writing and reading back gives the same terms.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from qse_desk.market.curves import Curve, Point
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.money import parse_number, plain
+from qse_desk.market.products import Item, Product
+from qse_desk.market.services import SELF_ARRANGED_PARTS, OfferKind, Reserve, Service
+from qse_desk.market.terms import (
+    AsBlock,
+    AsOfferTerms,
+    AsOnlyTerms,
+    EnergyTerms,
+    EsrTerms,
+    FuelMix,
+    PtpTerms,
+    SelfArrangedTerms,
+    Style,
+    Terms,
+    ThreePartTerms,
+)
+
+_COSTS = {"hot": "hot", "inter": "intermediate", "cold": "cold", "min": "minimum_energy"}
+_FUELS = {"fuel": "curve_fuel", "startfuel": "startup_fuel"}
+
+
+class _Words:
+    """A line sorted into `MW@price` points, `name=value` pairs and bare words. Each is used up as it is read."""
+
+    def __init__(self, text: str) -> None:
+        self._points: list[Point] = []
+        self._pairs: dict[str, str] = {}
+        self._words: list[str] = []
+        # A comma parts points only before a space: `1,200@30` is one number.
+        for word in re.split(r"(?:;|,?\s)+", re.sub(r"\s*([@=/])\s*", r"\1", text.lower()).strip(" ;\t\r\n")):
+            if "@" in word:
+                mw, _, price = word.partition("@")
+                self._points.append(Point(parse_number(mw), parse_number(price)))
+            elif "=" in word:
+                name, _, value = word.partition("=")
+                if name in self._pairs:
+                    raise RefusedError(f"'{name}' is given twice")
+                self._pairs[name] = value
+            else:
+                self._words.append(word)
+
+    def points(self, *, least: int = 1, only_one: bool = False) -> Curve:
+        points, self._points = tuple(self._points), []
+        if len(points) < least:
+            raise RefusedError("a quantity and a price are needed")
+        if only_one and len(points) > 1:
+            raise RefusedError("only one quantity and price fit here")
+        return points
+
+    def has_points(self) -> bool:
+        return bool(self._points)
+
+    def one_of(self, *names: str) -> str | None:
+        found = next((word for word in self._words if word in names), None)
+        if found:
+            self._words.remove(found)
+        return found
+
+    def flag(self, name: str) -> bool:
+        return self.one_of(name) is not None
+
+    def bare_number(self) -> Decimal:
+        return parse_number(self._words.pop(0) if self._words else "")
+
+    def number(self, name: str) -> Decimal | None:
+        return parse_number(self._pairs.pop(name)) if name in self._pairs else None
+
+    def fuel(self, name: str) -> FuelMix | None:
+        if name not in self._pairs:
+            return None
+        gas, _, oil = self._pairs.pop(name).partition("/")
+        return FuelMix(parse_number(gas), parse_number(oil))
+
+    def reserves(self, allowed: Iterable[Reserve]) -> dict[Reserve, Decimal]:
+        return {each: value for each in allowed if (value := self.number(each.lower())) is not None}
+
+    def finish(self) -> None:
+        if unread := [*self._words, *self._pairs, *(_points([point]) for point in self._points)]:
+            raise RefusedError(f"'{unread[0]}' has no meaning here")
+
+
+def _points(points: Iterable[Point]) -> str:
+    return "; ".join(f"{plain(mw)}@{plain(price)}" for mw, price in points)
+
+
+def _pairs(values: Mapping[Reserve, Decimal]) -> str:
+    return " ".join(f"{name}={plain(value)}" for name, value in values.items())
+
+
+def _line(*parts: str | bool) -> str:
+    return " ".join(part for part in parts if isinstance(part, str) and part)
+
+
+def _usual_style(curve: Curve) -> Style:
+    return Style.VARIABLE if len(curve) == 1 else Style.CURVE
+
+
+def _read_energy(words: _Words, item: Item) -> EnergyTerms:
+    curve = words.points()
+    return EnergyTerms(Style(words.one_of(*Style) or _usual_style(curve)), curve, words.flag("block"))
+
+
+def _write_energy(terms: EnergyTerms) -> str:
+    unusual = terms.style is not _usual_style(terms.curve)
+    return _line(_points(terms.curve), unusual and terms.style, terms.multi_hour and "block")
+
+
+def _read_three_part(words: _Words, item: Item) -> ThreePartTerms:
+    fields: dict[str, Any] = {field: words.number(name) for name, field in _COSTS.items()}
+    curve = words.points(least=0 if any(cost is not None for cost in fields.values()) else 1)
+    fields |= {field: words.fuel(name) for name, field in _FUELS.items()}
+    flag = words.one_of("inclusive", "exclusive")
+    return ThreePartTerms(curve, inclusive=None if flag is None else flag == "inclusive", **fields)
+
+
+def _write_three_part(terms: ThreePartTerms) -> str:
+    costs = ((name, getattr(terms, field)) for name, field in _COSTS.items())
+    fuels = ((name, getattr(terms, field)) for name, field in _FUELS.items())
+    return _line(
+        _points(terms.curve),
+        *(f"{name}={plain(cost)}" for name, cost in costs if cost is not None),
+        *(f"{name}={plain(mix.fip)}/{plain(mix.fop)}" for name, mix in fuels if mix),
+        terms.inclusive is not None and ("inclusive" if terms.inclusive else "exclusive"),
+    )
+
+
+def _read_as_offer(text: str, item: Item) -> AsOfferTerms:
+    reserves = OfferKind(item.service).reserves
+    blocks, multi_hour = [], False
+    for words in map(_Words, filter(str.strip, text.split(";"))):
+        multi_hour |= words.flag("block")
+        fixed = words.flag("fixed")
+        if words.has_points():
+            # The kind's first reserve is its namesake: Reg-Up, Reg-Down or Off-Line Non-Spin.
+            [(mw, price)] = words.points(only_one=True)
+            prices = {reserves[0]: price} | words.reserves(reserves[1:])
+        else:
+            mw, prices = words.bare_number(), words.reserves(reserves)
+        words.finish()
+        blocks.append(AsBlock(mw, prices, fixed))
+    if not blocks:
+        raise RefusedError("a quantity and a price are needed")
+    return AsOfferTerms(tuple(blocks), multi_hour)
+
+
+def _write_as_offer(terms: AsOfferTerms) -> str:
+    blocks = (_line(plain(block.mw), _pairs(block.prices), block.fixed and "fixed") for block in terms.blocks)
+    return _line("; ".join(blocks), terms.multi_hour and "block")
+
+
+def _read_self_arranged(words: _Words, item: Item) -> SelfArrangedTerms:
+    parts = SELF_ARRANGED_PARTS[Service(item.service)]
+    return SelfArrangedTerms(words.reserves(parts) or {parts[0]: words.bare_number()})
+
+
+def _read_ptp(words: _Words, item: Item) -> PtpTerms:
+    [(mw, price)] = words.points(only_one=True)
+    return PtpTerms(mw, price, words.flag("block"))
+
+
+def _whole_line(read: Callable[[_Words, Item], Terms]) -> Callable[[str, Item], Terms]:
+    def read_line(text: str, item: Item) -> Terms:
+        words = _Words(text)
+        terms = read(words, item)
+        words.finish()
+        return terms
+
+    return read_line
+
+
+@dataclass(frozen=True)
+class _Notation:
+    example: str
+    read: Callable[[str, Item], Terms]
+    write: Callable[[Any], str]
+
+
+_NOTATIONS: dict[type[Terms], _Notation] = {
+    EnergyTerms: _Notation(
+        "50@31.5, or 50@31.5 fixed block, or a curve 20@40; 50@31.5", _whole_line(_read_energy), _write_energy
+    ),
+    ThreePartTerms: _Notation(
+        "50@22; 150@38 hot=4000 inter=5000 cold=6000 min=28 fuel=100/0 startfuel=100/0 inclusive",
+        _whole_line(_read_three_part),
+        _write_three_part,
+    ),
+    EsrTerms: _Notation(
+        "-50@12; 0@20; 0@45; 50@70",
+        _whole_line(lambda words, item: EsrTerms(words.points())),
+        lambda terms: _points(terms.curve),
+    ),
+    AsOfferTerms: _Notation("20@5, or blocks 20 REGUP=5 RRSPF=4; 10 ECRS=8", _read_as_offer, _write_as_offer),
+    AsOnlyTerms: _Notation(
+        "10@4.5, or blocks 10@4.5; 5@9",
+        _whole_line(lambda words, item: AsOnlyTerms(words.points())),
+        lambda terms: _points(terms.blocks),
+    ),
+    SelfArrangedTerms: _Notation(
+        "12.5, or parts RRSPF=10 RRSUF=2.5",
+        _whole_line(_read_self_arranged),
+        lambda terms: _pairs(terms.parts),
+    ),
+    PtpTerms: _Notation(
+        "25@4.5, or 25@4.5 block",
+        _whole_line(_read_ptp),
+        lambda terms: _line(_points([Point(terms.mw, terms.price)]), terms.multi_hour and "block"),
+    ),
+}
+
+
+def example(product: Product) -> str:
+    return _NOTATIONS[product.spec.terms].example
+
+
+def write_terms(terms: Terms) -> str:
+    return _NOTATIONS[type(terms)].write(terms)
+
+
+def read_terms(text: str, item: Item) -> Terms | None:
+    """None for a blank, which is an hour with no bid."""
+    if not text.strip():
+        return None
+    try:
+        return _NOTATIONS[item.product.spec.terms].read(text, item)
+    except RefusedError as cause:
+        raise RefusedError(f"Cannot read '{text.strip()}': {cause}. Write {example(item.product)}") from None

@@ -1,0 +1,98 @@
+"""What the desk represents and owns: QSEs, Resources, expiring CRRs and AS obligations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+
+from qse_desk.market.hours import Hour
+from qse_desk.market.products import Item
+from qse_desk.market.services import Service
+
+DEFAULT_COUNTER_PARTY = "Default"
+
+
+class Qse(Struct, frozen=True):
+    name: str
+    counter_party: str = DEFAULT_COUNTER_PARTY  # whose credit limit it shares (4.4.10(1))
+
+
+class ResourceKind(StrEnum):
+    GENERATION = "generation"
+    STORAGE = "storage"
+    LOAD = "load"
+
+
+class Resource(Struct, frozen=True, omit_defaults=True):
+    name: str
+    qse: str
+    kind: ResourceKind
+    point: str = ""
+    technology: str = ""  # ERCOT's Resource type, such as CCGT90 or WIND
+    train: str = ""  # the combined-cycle train of which this is one configuration
+    # The cost basis (4.4.9.2.3): approved verifiable costs, or else the generic figures of a category.
+    category: str = ""
+    category_units: Decimal | None = (
+        None  # combustion turbines, or an engine's MW, where the category counts them
+    )
+    verifiable_startup: Decimal | None = None
+    verifiable_minimum_energy: Decimal | None = None
+
+
+class Limits(Struct, frozen=True, array_like=True):
+    hsl: Decimal | None
+    lsl: Decimal | None
+    status: str = ""
+
+
+class OperatingPlan(Struct, frozen=True):
+    """A Resource's hourly limits and status, as in its Current Operating Plan (COP)."""
+
+    qse: str
+    day: date
+    resource: str
+    hours: Mapping[Hour, Limits]
+
+
+class CrrHolding(Struct, frozen=True):
+    """Expiring CRRs on one path, which offset the credit that PTP bids use (4.4.10(6)(d))."""
+
+    day: date
+    source: str
+    sink: str
+    hours: Mapping[Hour, Decimal]
+    counter_party: str = DEFAULT_COUNTER_PARTY
+
+
+class AsObligation(Struct, frozen=True):
+    qse: str
+    day: date
+    service: Service
+    hours: Mapping[Hour, Decimal]
+    final: bool = False  # before the DAM only the advisory obligation exists (4.2.1.2)
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    """All of the above as it stands for one Operating Day."""
+
+    qses: Mapping[str, Qse] = field(default_factory=dict)
+    resources: Mapping[str, Resource] = field(default_factory=dict)
+    plans: Mapping[str, OperatingPlan] = field(default_factory=dict)
+    crrs: tuple[CrrHolding, ...] = ()
+    obligations: tuple[AsObligation, ...] = ()
+
+    def counter_party(self, qse: str) -> str:
+        return self.qses[qse].counter_party if qse in self.qses else DEFAULT_COUNTER_PARTY
+
+    def point(self, item: Item) -> str:
+        """Where an item's energy settles; blank if it has no point or its Resource is not on record."""
+        resource = self.resources.get(item.resource)
+        return resource.point if resource else item.point
+
+    def train(self, item: Item) -> str:
+        resource = self.resources.get(item.resource)
+        return resource.train if resource else ""
