@@ -1,0 +1,1 @@
+"""The workspace database: records, the journal, originals and packed prices."""

@@ -1,0 +1,117 @@
+"""The only way to write: one named operation, in one transaction, that appends to the journal."""
+
+import hashlib
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from typing import TypeVar
+
+import msgspec
+from sqlalchemy import Connection, bindparam, delete, insert, select
+
+from qse_desk.market.journal import GENESIS, Change, Revision, entry_digest, link
+from qse_desk.store.kinds import Address, Kind, R
+from qse_desk.store.reader import Reader
+from qse_desk.store.tables import journal, originals, records, revisions
+
+T = TypeVar("T")
+ORIGINAL = "original"
+
+
+def in_chunks(values: Sequence[T], size: int = 900) -> Iterator[Sequence[T]]:
+    """Databases limit the length of an IN list."""
+    return (values[start : start + size] for start in range(0, len(values), size))
+
+
+class Operation(Reader):
+    def __init__(self, connection: Connection, name: str, summary: str, who: str, at: datetime) -> None:
+        super().__init__(connection)
+        self.name, self.summary, self.who, self.at = name, summary, who, at.astimezone(UTC)
+        # Two writers cannot both commit one entry number, which keeps them in turn on any database.
+        self.number = self.head() + 1
+        self.changed = Change()  # set once the operation is sealed
+        self._revisions: dict[tuple[str, Address], Revision] = {}
+
+    def put(self, kind: Kind[R], *values: R) -> None:
+        self._write(kind.name, {kind.address(value): msgspec.json.encode(value).decode() for value in values})
+
+    def remove(self, kind: Kind[R], *values: R) -> None:
+        self._write(kind.name, {kind.address(value): None for value in values})
+
+    def keep(self, name: str, content: bytes) -> str:
+        """Store an original, once however often it comes, and return its SHA-256."""
+        sha256 = hashlib.sha256(content).hexdigest()
+        if self.connection.scalar(select(originals.c.id).where(originals.c.sha256 == sha256)) is None:
+            facts = {"name": name, "size": len(content)}
+            row = {"sha256": sha256, "entry": self.number, "deflated": zlib.compress(content, 1), **facts}
+            self.connection.execute(insert(originals), row)
+            self.note(ORIGINAL, Address("", "", sha256), facts)
+        return sha256
+
+    def note(self, kind: str, address: Address, facts: object) -> None:
+        """Journal a change to something that is not held as a record."""
+        self._revise(kind, address, None, msgspec.json.encode(facts).decode())
+
+    def _revise(self, kind: str, address: Address, before: str | None, after: str | None) -> None:
+        earlier = self._revisions.get((kind, address))
+        self._revisions[kind, address] = Revision(
+            kind, *address, earlier.before if earlier else before, after
+        )
+
+    def _bodies(self, kind: str, addresses: Iterable[Address]) -> dict[Address, str]:
+        keys = defaultdict(list)
+        for day, qse, key in addresses:
+            keys[day, qse].append(key)
+        found = {}
+        for (day, qse), wanted in keys.items():
+            query = select(records.c.key, records.c.body).filter_by(kind=kind, day=day, qse=qse)
+            for chunk in in_chunks(wanted):
+                for key, body in self.connection.execute(query.where(records.c.key.in_(chunk))):
+                    found[Address(day, qse, key)] = body
+        return found
+
+    def _write(self, kind: str, bodies: Mapping[Address, str | None]) -> None:
+        stored = self._bodies(kind, bodies)
+        old, new = [], []
+        for address, body in bodies.items():
+            if body == stored.get(address):
+                continue
+            self._revise(kind, address, stored.get(address), body)
+            place = {"kind": kind, **address._asdict()}
+            if address in stored:
+                old.append(place)
+            if body is not None:
+                new.append({**place, "version": self.number, "body": body})
+        if old:
+            self.connection.execute(
+                delete(records).where(*(c == bindparam(c.name) for c in records.primary_key)), old
+            )
+        if new:
+            self.connection.execute(insert(records), new)
+
+    def seal(self) -> None:
+        """Append the journal entry. An operation that changed nothing leaves none."""
+        if not self._revisions:
+            return
+        parts = list(self._revisions.values())
+        digest = entry_digest(
+            self.number, self.at, self.who, self.name, self.summary, (p.digest for p in parts)
+        )
+        previous = self.connection.scalar(select(journal.c.chain).where(journal.c.number == self.number - 1))
+        self.connection.execute(
+            insert(journal).values(
+                number=self.number,
+                at=self.at.isoformat(),
+                who=self.who,
+                operation=self.name,
+                summary=self.summary,
+                digest=digest,
+                chain=link(previous or GENESIS, digest),
+            )
+        )
+        rows = [
+            {"entry": self.number, "place": n, **msgspec.structs.asdict(part)} for n, part in enumerate(parts)
+        ]
+        self.connection.execute(insert(revisions), rows)
+        self.changed = self.change(self.number)

@@ -1,0 +1,96 @@
+"""Reads packed prices."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+from sqlalchemy import case, func, select
+
+from qse_desk.market.hours import HOURS, days_between
+from qse_desk.market.prices import MISSING, Coverage, Integers, Market, Price, PriceGrid, PriceRevision
+from qse_desk.store.operation import in_chunks
+from qse_desk.store.reader import Reader
+from qse_desk.store.tables import price_revisions, price_sources, prices
+
+PACKED = np.dtype("<i4")
+
+
+def unpack(blobs: Iterable[bytes], market: Market) -> Integers:
+    return np.frombuffer(b"".join(blobs), PACKED).reshape(-1, market.slots)
+
+
+def price_grid(reader: Reader, market: Market, names: Collection[str], first: date, last: date) -> PriceGrid:
+    days = days_between(first, last)
+    rows = {name: row for row, name in enumerate(sorted(set(names)))}
+    scaled = np.full((len(rows), len(days), market.slots), MISSING, np.int32)
+    query = select(prices.c.name, prices.c.day, prices.c.scaled).where(prices.c.market == market)
+    for chunk in in_chunks(list(rows)):
+        found = reader.connection.execute(query.where(prices.c.day.in_(days), prices.c.name.in_(chunk))).all()
+        if found:
+            found_names, found_days, blobs = zip(*found, strict=True)
+            place = [rows[name] for name in found_names], [(day - first).days for day in found_days]
+            scaled[place] = unpack(blobs, market)
+    return PriceGrid(market, rows, days, scaled.reshape(len(rows), len(days), len(HOURS), market.intervals))
+
+
+def day_prices(reader: Reader, market: Market, name: str, day: date) -> list[Price]:
+    row = reader.connection.execute(select(prices).filter_by(market=market, day=day, name=name)).first()
+    if row is None:
+        return []
+    scaled, source_ids = unpack([row.scaled, row.sources], market).tolist()
+    query = select(price_sources).where(price_sources.c.id.in_(set(source_ids)))
+    sources = {source.id: source for source in reader.connection.execute(query)}
+    found = []
+    for slot, value in enumerate(scaled):
+        if (price := market.price(value)) is not None:
+            source = sources[source_ids[slot]]
+            corrected = source.corrected_at is not None
+            found.append(Price(*market.interval_of(slot), price, source.name, source.original, corrected))
+    return found
+
+
+def series_names(reader: Reader, market: Market, day: date) -> list[str]:
+    query = select(prices.c.name).filter_by(market=market, day=day).order_by(prices.c.name)
+    return list(reader.connection.scalars(query))
+
+
+def latest_day(reader: Reader, market: Market, up_to: date = date.max) -> date | None:
+    query = select(func.max(prices.c.day)).where(prices.c.market == market, prices.c.day <= up_to)
+    return reader.connection.scalar(query)
+
+
+def coverage(reader: Reader, first: date, last: date) -> list[Coverage]:
+    query = (
+        select(prices.c.market, prices.c.day, func.count(), func.sum(case((prices.c.complete, 1), else_=0)))
+        .where(prices.c.market.in_(list(Market)), prices.c.day.between(first, last))
+        .group_by(prices.c.market, prices.c.day)
+    )
+    return [Coverage(Market(market), *counts) for market, *counts in reader.connection.execute(query)]
+
+
+def revised_prices(reader: Reader, day: date) -> list[PriceRevision]:
+    aside, force = price_sources.alias(), price_sources.alias()
+    query = (
+        select(
+            price_revisions, aside.c.name.label("aside"), force.c.name.label("force"), force.c.corrected_at
+        )
+        .join(aside, aside.c.id == price_revisions.c.set_aside_source)
+        .join(force, force.c.id == price_revisions.c.in_force_source)
+        .where(price_revisions.c.market.in_(list(Market)), price_revisions.c.day == day)
+        .order_by(
+            price_revisions.c.market, price_revisions.c.name, price_revisions.c.slot, price_revisions.c.entry
+        )
+    )
+    found = []
+    for row in reader.connection.execute(query):
+        market = Market(row.market)
+        old, new = (Decimal(value).scaleb(-market.decimals) for value in (row.set_aside, row.in_force))
+        hour, interval = market.interval_of(row.slot)
+        correction = row.corrected_at is not None
+        found.append(
+            PriceRevision(
+                market, row.name, day, hour, interval, old, new, row.aside, row.force, correction, row.entry
+            )
+        )
+    return found

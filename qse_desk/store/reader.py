@@ -1,0 +1,82 @@
+"""One consistent view of the workspace."""
+
+import zlib
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Table, func, select
+
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.journal import Change, Entry, Original, Revision
+from qse_desk.store.kinds import Address, Kind, R
+from qse_desk.store.tables import journal, originals, records, revisions
+
+REVISION_COLUMNS = [revisions.c[name] for name in Revision.__struct_fields__]
+
+
+def entry_of(row: Row[Any]) -> Entry:
+    return Entry(
+        row.number, datetime.fromisoformat(row.at), row.who, row.operation, row.summary, row.digest, row.chain
+    )
+
+
+def _within(table: Table, kind: Kind[R], day: date | None, qse: str | None) -> list[ColumnElement[bool]]:
+    wanted = {"kind": kind.name, "day": day.isoformat() if day else None, "qse": qse}
+    return [table.c[name] == value for name, value in wanted.items() if value is not None]
+
+
+def _at(table: Table, kind: Kind[R], address: Address) -> list[ColumnElement[bool]]:
+    return [table.c.kind == kind.name, *(table.c[name] == value for name, value in address._asdict().items())]
+
+
+class Reader:
+    def __init__(self, connection: Connection) -> None:
+        self.connection = connection
+
+    def all(self, kind: Kind[R], day: date | None = None, qse: str | None = None) -> list[R]:
+        query = select(records.c.body).where(*_within(records, kind, day, qse))
+        return [kind.decode(body) for body in self.connection.scalars(query.order_by(*records.primary_key))]
+
+    def get(self, kind: Kind[R], address: Address) -> R | None:
+        body = self.connection.scalar(select(records.c.body).where(*_at(records, kind, address)))
+        return kind.decode(body) if body else None
+
+    def days(self, kind: Kind[R]) -> list[date]:
+        """The days that have a record of this kind, earliest first."""
+        query = select(records.c.day).where(records.c.kind == kind.name, records.c.day != "").distinct()
+        return sorted(map(date.fromisoformat, self.connection.scalars(query)))
+
+    def history(self, kind: Kind[R], address: Address) -> list[tuple[Entry, R | None]]:
+        """Every version of one record, oldest first. None is its removal."""
+        query = select(journal, revisions.c.after).join(revisions, revisions.c.entry == journal.c.number)
+        rows = self.connection.execute(query.where(*_at(revisions, kind, address)).order_by(journal.c.number))
+        return [(entry_of(row), kind.decode(row.after) if row.after else None) for row in rows]
+
+    def head(self) -> int:
+        """The number of the newest journal entry."""
+        return self.connection.scalar(select(func.max(journal.c.number))) or 0
+
+    def entries(self, after: int = 0) -> list[Entry]:
+        query = select(journal).where(journal.c.number > after).order_by(journal.c.number)
+        return [entry_of(row) for row in self.connection.execute(query)]
+
+    def revisions(self, entry: int) -> Sequence[Revision]:
+        query = select(*REVISION_COLUMNS).where(revisions.c.entry == entry).order_by(revisions.c.place)
+        return [Revision(*row) for row in self.connection.execute(query)]
+
+    def change(self, entry: int) -> Change:
+        query = select(revisions.c.kind, revisions.c.day).where(revisions.c.entry == entry).distinct()
+        rows = self.connection.execute(query).all()
+        days = frozenset(date.fromisoformat(row.day) for row in rows if row.day)
+        return Change(entry, frozenset(row.kind for row in rows), days)
+
+    def originals(self) -> list[Original]:
+        query = select(*(originals.c[name] for name in Original.__struct_fields__)).order_by(originals.c.id)
+        return [Original(*row) for row in self.connection.execute(query)]
+
+    def original(self, sha256: str) -> bytes:
+        deflated = self.connection.scalar(select(originals.c.deflated).where(originals.c.sha256 == sha256))
+        if deflated is None:
+            raise RefusedError(f"The workspace holds no original with the SHA-256 {sha256}.")
+        return zlib.decompress(deflated)
