@@ -1,0 +1,1 @@
+"""ERCOT's rules as pure functions. Nothing here does I/O or reads a clock."""

@@ -1,0 +1,1 @@
+"""Credit exposure for DAM bids and offers (4.4.10)."""
