@@ -1,0 +1,49 @@
+"""What a file turns out to hold, and how a layout is declared."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+
+from qse_desk.formats.tables import Table
+from qse_desk.market.awards import Award, AwardScope
+from qse_desk.market.portfolio import AsObligation, CrrHolding, OperatingPlan, Resource
+from qse_desk.market.prices import PriceBatch
+from qse_desk.market.submissions import Submission
+
+SKIPPED = "skipped"
+
+
+@dataclass
+class Contents:
+    prices: list[PriceBatch] = field(default_factory=list)
+    submissions: list[Submission] = field(default_factory=list)
+    resources: list[Resource] = field(default_factory=list)
+    plans: list[OperatingPlan] = field(default_factory=list)
+    awards: list[Award] = field(default_factory=list)
+    award_scopes: list[AwardScope] = field(default_factory=list)
+    crrs: list[CrrHolding] = field(default_factory=list)
+    obligations: list[AsObligation] = field(default_factory=list)
+
+    def extend(self, other: "Contents") -> None:
+        for each in fields(self):
+            getattr(self, each.name).extend(getattr(other, each.name))
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str
+    label: str
+    columns: tuple[str, ...]  # a header with all of these is this layout
+    read: Callable[[Table], Contents]
+    qse_column: str = ""  # where one QSE can be picked out of the whole market
+
+
+@dataclass
+class ReadFile:
+    """One CSV, or the sheets of one workbook that share a layout."""
+
+    name: str
+    kind: str
+    label: str  # for a skipped file, the reason
+    rows: int = 0
+    contents: Contents = field(default_factory=Contents)
+    qses: set[str] = field(default_factory=set)  # those that it has rows for, where one was picked out
