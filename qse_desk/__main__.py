@@ -1,0 +1,3 @@
+from qse_desk.cli.app import main
+
+main()

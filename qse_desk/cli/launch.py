@@ -1,0 +1,57 @@
+"""Opens the window, on the user's workspace or on the demo."""
+
+import os
+import sys
+
+import typer
+
+from qse_desk.cli.credit import print_report
+from qse_desk.cli.options import Json, chosen_folder, open_workspace
+from qse_desk.cli.output import print_json, say
+from qse_desk.cli.timeline import print_timeline
+from qse_desk.desk.credit import credit
+from qse_desk.desk.deadlines import timeline
+from qse_desk.desk.workspace import Workspace, data_folder
+from qse_desk.market.errors import RefusedError
+
+commands = typer.Typer()
+_NO_DISPLAY = "There is no display. For the window, run this from a desktop session, or over `ssh -X`."
+
+
+def _has_display() -> bool:
+    return sys.platform != "linux" or any(
+        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    )
+
+
+def _show(workspace: Workspace) -> None:
+    from qse_desk.ui.application import run  # Qt is slow to load, and no other command needs it
+
+    raise typer.Exit(run(workspace))
+
+
+def window(context: typer.Context) -> None:
+    if not _has_display():
+        raise RefusedError(f"{_NO_DISPLAY} The commands in `qse-desk --help` need none.")
+    _show(open_workspace(context))
+
+
+@commands.command()
+def demo(context: typer.Context, as_json: Json = False) -> None:
+    """Open the window on a practice workspace of invented prices, bids and awards."""
+    from qse_desk.practice.demo import open_demo
+
+    workspace = context.with_resource(open_demo(chosen_folder(context) or data_folder() / "practice"))
+    day = workspace.tomorrow()
+    if as_json:
+        print_json({"workspace": str(workspace.folder), "day": day, "invented": True})
+    elif _has_display():
+        _show(workspace)
+    else:
+        print(
+            f"PRACTICE: every price, bid and award is invented. Operating Day {day}, in {workspace.folder}\n"
+        )
+        print_report(credit(workspace, day))
+        print()
+        print_timeline(timeline(workspace, day), workspace.now())
+        say(_NO_DISPLAY)

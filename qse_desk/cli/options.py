@@ -1,0 +1,49 @@
+"""The options that commands share, and the workspace that they act on."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qse_desk.desk.workspace import Workspace, data_folder
+from qse_desk.market.hours import CENTRAL
+
+NEEDS_ATTENTION = 1
+REFUSED = 2
+
+
+def parse_day(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a day such as 2026-12-22") from None
+    if not 2000 <= day.year < 2200:
+        raise typer.BadParameter(f"{day} is not an Operating Day")
+    return day
+
+
+def parse_instant(text: str) -> datetime:
+    """Central time, unless it has an offset."""
+    try:
+        instant = datetime.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"'{text}' is not a time such as 2026-12-21T09:30") from None
+    return instant if instant.tzinfo else instant.replace(tzinfo=CENTRAL)
+
+
+Day = Annotated[
+    date, typer.Option("--day", parser=parse_day, metavar="YYYY-MM-DD", help="The Operating Day.")
+]
+Qse = Annotated[str | None, typer.Option("--qse", parser=str.upper, metavar="NAME", help="Only this QSE.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def chosen_folder(context: typer.Context) -> Path | None:
+    folder: Path | None = context.obj
+    return folder
+
+
+def open_workspace(context: typer.Context) -> Workspace:
+    """It closes with the command."""
+    return context.with_resource(Workspace(chosen_folder(context) or data_folder() / "workspace"))

@@ -1,0 +1,1 @@
+"""What a trader does, a module per job. The window and the CLI both call these."""

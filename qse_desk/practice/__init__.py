@@ -1,0 +1,1 @@
+"""A simulated market. Everything in it is invented."""
