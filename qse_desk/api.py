@@ -50,19 +50,13 @@ class Desk:
         return import_files(self._workspace, [Path(path) for path in paths], qse)
 
     def set(self, key: str, value: object, *, day: date | None = None, counter_party: str = "") -> None:
-        settings.change(
-            self._workspace, key, str(value), first_day=day, last_day=day, counter_party=counter_party
-        )
+        settings.change(self._workspace, key, str(value), first_day=day, last_day=day, counter_party=counter_party)
 
     def draft(self, day: date, qse: str, product: str, hours: Mapping[str, str], **key: str) -> Submission:
         """Create or replace an item. `hours` maps hour sets to terms, as in `{"7-22": "50@31.5"}`."""
         item = Item(qse, day, Product(product), **key)
         item.require_complete()
-        terms = {
-            hour: read_terms(text, item)
-            for chosen, text in hours.items()
-            for hour in parse_hours(chosen, day)
-        }
+        terms = {hour: read_terms(text, item) for chosen, text in hours.items() for hour in parse_hours(chosen, day)}
         submission = Submission(item, {}).with_hours(terms)
         before = drafting.open_day(self._workspace, day).book.submission(item)
         drafting.save(self._workspace, f"Drafted {item.label}", [Edit(before, submission)])
@@ -82,9 +76,7 @@ class Desk:
 
     def prices(self, day: date, market: str, point: str) -> "DataFrame":
         found = prices.day_prices(self._workspace, Market(market), point, day)
-        return _frame(
-            ("hour", "interval", "price"), ((str(each.hour), each.interval, each.price) for each in found)
-        )
+        return _frame(("hour", "interval", "price"), ((str(each.hour), each.interval, each.price) for each in found))
 
     def credit(self, day: date, qse: str | None = None) -> credit.CreditReport:
         return credit.credit(self._workspace, day, qse)

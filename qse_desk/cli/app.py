@@ -20,9 +20,7 @@ for group in (launch, files, settings, book, credit, timeline, results, verify):
 @app.callback(invoke_without_command=True)
 def start(
     context: typer.Context,
-    workspace: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The workspace, made on first use.")
-    ] = None,
+    workspace: Annotated[Path | None, typer.Option(metavar="DIR", help="The workspace, made on first use.")] = None,
 ) -> None:
     """A Day-Ahead Market workstation for an ERCOT QSE. With no command, it opens the window."""
     context.obj = workspace

@@ -24,9 +24,7 @@ def import_(context: typer.Context, paths: list[Path], qse: Qse = None, as_json:
     if as_json:
         print_json({"files": files})
     else:
-        print_table(
-            ("File", "Holds", ">Rows", "Note"), ((f.name, f.label, f"{f.rows:,}", f.note) for f in files)
-        )
+        print_table(("File", "Holds", ">Rows", "Note"), ((f.name, f.label, f"{f.rows:,}", f.note) for f in files))
 
 
 @commands.command()

@@ -19,9 +19,7 @@ _NO_DISPLAY = "There is no display. For the window, run this from a desktop sess
 
 
 def _has_display() -> bool:
-    return sys.platform != "linux" or any(
-        map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    )
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
 
 
 def _show(workspace: Workspace) -> None:
@@ -48,9 +46,7 @@ def demo(context: typer.Context, as_json: Json = False) -> None:
     elif _has_display():
         _show(workspace)
     else:
-        print(
-            f"PRACTICE: every price, bid and award is invented. Operating Day {day}, in {workspace.folder}\n"
-        )
+        print(f"PRACTICE: every price, bid and award is invented. Operating Day {day}, in {workspace.folder}\n")
         print_report(credit(workspace, day))
         print()
         print_timeline(timeline(workspace, day), workspace.now())

@@ -32,9 +32,7 @@ def parse_instant(text: str) -> datetime:
     return instant if instant.tzinfo else instant.replace(tzinfo=CENTRAL)
 
 
-Day = Annotated[
-    date, typer.Option("--day", parser=parse_day, metavar="YYYY-MM-DD", help="The Operating Day.")
-]
+Day = Annotated[date, typer.Option("--day", parser=parse_day, metavar="YYYY-MM-DD", help="The Operating Day.")]
 Qse = Annotated[str | None, typer.Option("--qse", parser=str.upper, metavar="NAME", help="Only this QSE.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 

@@ -66,11 +66,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     lines.insert(1, ["-" * width for width in widths])
     aligns = [str.rjust if heading.startswith(">") else str.ljust for heading in headings]
     for line in lines:
-        print(
-            "  ".join(
-                align(cell, width) for align, cell, width in zip(aligns, line, widths, strict=True)
-            ).rstrip()
-        )
+        print("  ".join(align(cell, width) for align, cell, width in zip(aligns, line, widths, strict=True)).rstrip())
 
 
 def say(message: str) -> None:

@@ -11,12 +11,8 @@ from qse_desk.desk import settings
 from qse_desk.market.errors import RefusedError
 
 commands = typer.Typer()
-OneDay = Annotated[
-    date | None, typer.Option("--day", parser=parse_day, metavar="DAY", help="One Operating Day.")
-]
-FromDay = Annotated[
-    date | None, typer.Option("--from", parser=parse_day, metavar="DAY", help="This day and later.")
-]
+OneDay = Annotated[date | None, typer.Option("--day", parser=parse_day, metavar="DAY", help="One Operating Day.")]
+FromDay = Annotated[date | None, typer.Option("--from", parser=parse_day, metavar="DAY", help="This day and later.")]
 CounterParty = Annotated[str, typer.Option(help="One Counter-Party.")]
 
 
@@ -53,7 +49,5 @@ def list_settings(
     if as_json:
         print_json({"day": rules.day, "settings": {key: rules.text(key) or None for key in rules.table}})
     else:
-        rows = (
-            (key, rule.label, rule.section, rules.text(key) or "none") for key, rule in rules.table.items()
-        )
+        rows = ((key, rule.label, rule.section, rules.text(key) or "none") for key, rule in rules.table.items())
         print_table(("Key", "Setting", "Section", "Value"), rows)

@@ -23,10 +23,7 @@ _DEADLINES = {
 
 def print_timeline(line: Timeline, at: datetime) -> None:
     due = ((label, getattr(line, name)) for name, label in _DEADLINES.items())
-    rows = (
-        (label, clock_time(when) if isinstance(when, datetime) else f"{when:%a %Y-%m-%d}")
-        for label, when in due
-    )
+    rows = ((label, clock_time(when) if isinstance(when, datetime) else f"{when:%a %Y-%m-%d}") for label, when in due)
     print_table(("Deadline", "When"), rows)
     print(f"\nThe DAM for {line.day} is {line.state(at)} at {clock_time(at)}.")
 
@@ -35,16 +32,14 @@ def print_timeline(line: Timeline, at: datetime) -> None:
 def deadlines(
     context: typer.Context,
     day: Day,
-    at: Annotated[
-        datetime | None, typer.Option(parser=parse_instant, metavar="TIME", help="As known then.")
-    ] = None,
+    at: Annotated[datetime | None, typer.Option(parser=parse_instant, metavar="TIME", help="As known then.")] = None,
     qse: Qse = None,
     as_json: Json = False,
 ) -> None:
     """Show the day's deadlines, which are the same for every QSE."""
     workspace = open_workspace(context)
-    at = at or workspace.now()
     line = timeline(workspace, day, at)
+    at = at or workspace.now()
     if as_json:
         due = {name: getattr(line, name) for name in _DEADLINES}
         print_json({"day": day, "state": line.state(at), "deadlines": due})

@@ -23,9 +23,7 @@ def verify(context: typer.Context, as_json: Json = False) -> None:
             }
         )
     elif verdict.intact:
-        print(
-            f"Intact: {verdict.entries} journal entries, {verdict.originals} originals. Head {verdict.head}"
-        )
+        print(f"Intact: {verdict.entries} journal entries, {verdict.originals} originals. Head {verdict.head}")
     else:
         print(*verdict.faults, sep="\n")
     finish(needs_attention=not verdict.intact)

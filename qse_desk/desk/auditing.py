@@ -1,7 +1,7 @@
 """Reading and checking the journal."""
 
 from qse_desk.desk.workspace import Workspace
-from qse_desk.market.journal import Change, Verdict
+from qse_desk.market.journal import Verdict
 from qse_desk.store import audit
 
 
@@ -11,11 +11,6 @@ def verify(workspace: Workspace) -> Verdict:
 
 
 def head(workspace: Workspace) -> int:
+    """The newest entry's number. It moves when this program or another writes."""
     with workspace.reading() as reader:
         return reader.head()
-
-
-def changes_after(workspace: Workspace, entry: int) -> list[Change]:
-    """What has been written since, by this program or by another."""
-    with workspace.reading() as reader:
-        return [reader.change(each.number) for each in reader.entries(entry)]

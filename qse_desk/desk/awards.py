@@ -18,8 +18,6 @@ def put_awards(operation: Operation, awards: Collection[Award], scopes: Iterable
     replaced, items = set(scopes), {award.item for award in awards}
     for day in sorted({scope.day for scope in replaced}):
         earlier = operation.all(kinds.AWARDS, day)
-        operation.remove(
-            kinds.AWARDS, *(a for a in earlier if a.item not in items and _within(a.item, replaced))
-        )
+        operation.remove(kinds.AWARDS, *(a for a in earlier if a.item not in items and _within(a.item, replaced)))
     operation.put(kinds.AWARDS, *awards)
     enrol(operation, (item.qse for item in items))

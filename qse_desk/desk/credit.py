@@ -50,9 +50,7 @@ class CreditReport:
 
     @property
     def limit(self) -> Decimal | None:
-        limits = [
-            account.parameters.limit for account in self.accounts if account.parameters.limit is not None
-        ]
+        limits = [account.parameters.limit for account in self.accounts if account.parameters.limit is not None]
         return sum(limits, ZERO) if len(limits) == len(self.accounts) else None
 
     @property
@@ -91,19 +89,11 @@ class CreditPricer:
 
     def _account(self, party: str, submissions: Sequence[Submission]) -> Account:
         parameters, history = Parameters.of(self._rules.of(party)), self._histories[party]
-        stale = [
-            each
-            for each in submissions
-            if not (old := self._priced.get(each.item)) or old.submission is not each
-        ]
+        stale = [each for each in submissions if not (old := self._priced.get(each.item)) or old.submission is not each]
         self._load(history, parameters, (each.item for each in stale))
         for each in stale:
-            self._priced[each.item] = exposure.price(
-                each, self._portfolio.point(each.item), parameters, history
-            )
-        return accept_in_order(
-            party, (self._priced[each.item] for each in submissions), self._portfolio, parameters
-        )
+            self._priced[each.item] = exposure.price(each, self._portfolio.point(each.item), parameters, history)
+        return accept_in_order(party, (self._priced[each.item] for each in submissions), self._portfolio, parameters)
 
     def _load(self, history: PriceHistory, parameters: Parameters, items: Iterable[Item]) -> None:
         wanted: dict[Market, set[str]] = defaultdict(set)

@@ -13,11 +13,9 @@ from qse_desk.store import kinds
 
 
 def timeline(workspace: Workspace, day: date, at: datetime | None = None) -> Timeline:
-    """The timeline as it was known at an instant; by default, now."""
+    """The timeline as it was known at an instant; by default, with every notice on record."""
     with workspace.reading() as reader:
-        return day_ahead.timeline(
-            rules_for(reader, day), reader.all(kinds.NOTICES, day), at or workspace.now()
-        )
+        return day_ahead.timeline(rules_for(reader, day), reader.all(kinds.NOTICES, day), at)
 
 
 def record_extension(workspace: Workspace, day: date, until: time, words: str = "") -> Change:
@@ -25,13 +23,9 @@ def record_extension(workspace: Workspace, day: date, until: time, words: str = 
     now, new_close = workspace.now(), central(day - ONE_DAY, until)
     usual = timeline(workspace, day).usual_submission
     if new_close < usual:
-        raise RefusedError(
-            f"{until:%H:%M} is no extension: bids usually close at {usual.astimezone(CENTRAL):%H:%M}."
-        )
+        raise RefusedError(f"{until:%H:%M} is no extension: bids usually close at {usual.astimezone(CENTRAL):%H:%M}.")
     summary = f"Bids for {day} close at {until:%H:%M}"
     with workspace.operation("extend", summary) as operation:
         original = operation.keep("extension.txt", f"{summary}\nRecorded {now.isoformat()}\n{words}".encode())
-        operation.put(
-            kinds.NOTICES, Notice(NoticeKind.SUBMISSION_EXTENDED, day, new_close, words, now, now, original)
-        )
+        operation.put(kinds.NOTICES, Notice(NoticeKind.SUBMISSION_EXTENDED, day, new_close, words, now, now, original))
     return operation.changed

@@ -87,9 +87,7 @@ def apply_edits(operation: Operation, edits: Sequence[Edit]) -> None:
         before = _stored(operation, day, of_day)
         check_edits(before, of_day)
         after = before.edited(of_day)
-        operation.remove(
-            kinds.DRAFTS, *(draft for item, draft in before.drafts.items() if item not in after.drafts)
-        )
+        operation.remove(kinds.DRAFTS, *(draft for item, draft in before.drafts.items() if item not in after.drafts))
         operation.put(kinds.DRAFTS, *(after.drafts[edit.after.item] for edit in of_day if edit.after))
     enrol(operation, (edit.after.item.qse for edit in edits if edit.after))
 

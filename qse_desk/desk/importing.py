@@ -23,6 +23,7 @@ from qse_desk.market.submissions import Submission
 from qse_desk.store import kinds
 from qse_desk.store.operation import Operation
 from qse_desk.store.price_writing import put_prices
+from qse_desk.store.reader import Reader
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def _files_under(path: Path) -> Iterator[Path]:
 
 def read(paths: Sequence[Path], qse: str | None = None, progress: Progress = unwatched) -> list[Arrival]:
     """Read without storing. In a folder or zip an unknown file is skipped by name; asked for, it is refused."""
-    arrivals = []
+    arrivals: list[Arrival] = []
     try:
         groups = [(path, list(_files_under(path)) if path.is_dir() else [path]) for path in paths]
         steps = sum(len(files) for _, files in groups)
@@ -67,16 +68,12 @@ def read(paths: Sequence[Path], qse: str | None = None, progress: Progress = unw
                 arrivals.append(Arrival(path.name, content, read_file(path.name, content, qse)))
             found = [file for arrival in arrivals[len(arrivals) - len(files) :] for file in arrival.files]
             if all(file.kind == SKIPPED for file in found):
-                raise RefusedError(
-                    f"{found[0].name}: {found[0].label}." if found else f"{asked_for} is empty."
-                )
+                raise RefusedError(f"{found[0].name}: {found[0].label}." if found else f"{asked_for} is empty.")
     except OSError as error:
         raise RefusedError(f"{error.filename} cannot be read: {error.strerror}.") from error
     listed = {name for arrival in arrivals for file in arrival.files for name in file.qses}
     if listed and qse not in listed:
-        raise RefusedError(
-            f"These files have no rows for {qse}. Their QSEs include {', '.join(sorted(listed)[:8])}."
-        )
+        raise RefusedError(f"These files have no rows for {qse}. Their QSEs include {', '.join(sorted(listed)[:8])}.")
     return arrivals
 
 
@@ -87,31 +84,41 @@ def _merged(submissions: Sequence[Submission]) -> list[Submission]:
         if earlier := merged.get(submission.item):
             for hour, terms in submission.hours.items():
                 if earlier.hours.get(hour, terms) != terms:
-                    raise RefusedError(
-                        f"Two files disagree on {submission.item.label}, hour {hour}. Import only one."
-                    )
+                    raise RefusedError(f"Two files disagree on {submission.item.label}, hour {hour}. Import only one.")
             submission = earlier.with_hours(submission.hours)
         merged[submission.item] = submission
     return list(merged.values())
 
 
-def _store_drafts(operation: Operation, submissions: Sequence[Submission]) -> None:
-    books = {day: book_for(operation, day) for day in {submission.item.day for submission in submissions}}
-    apply_edits(
-        operation, [Edit(books[new.item.day].submission(new.item), new) for new in _merged(submissions)]
-    )
+def _edits(reader: Reader, submissions: Sequence[Submission]) -> list[Edit]:
+    books = {day: book_for(reader, day) for day in {submission.item.day for submission in submissions}}
+    return [Edit(books[new.item.day].submission(new.item), new) for new in _merged(submissions)]
+
+
+def _contents(arrivals: Sequence[Arrival]) -> Contents:
+    everything = Contents()
+    for arrival in arrivals:
+        for file in arrival.files:
+            everything.extend(file.contents)
+    return everything
+
+
+def qses_in(arrivals: Sequence[Arrival]) -> list[str]:
+    contents = _contents(arrivals)
+    named = {each.item.qse for each in contents.submissions} | {each.item.qse for each in contents.awards}
+    return sorted(filter(None, named | {resource.qse for resource in contents.resources}))
+
+
+def drafts_replaced(workspace: Workspace, arrivals: Sequence[Arrival]) -> int:
+    with workspace.reading() as reader:
+        return sum(edit.before not in (None, edit.after) for edit in _edits(reader, _contents(arrivals).submissions))
 
 
 def _store_resources(operation: Operation, resources: Sequence[Resource]) -> None:
     """What the user entered and the file lacks, such as a cost basis, is kept."""
     stored = {resource.name: resource for resource in operation.all(kinds.RESOURCES)}
-    given = (
-        {name: value for name in each.__struct_fields__ if (value := getattr(each, name))}
-        for each in resources
-    )
-    put_resources(
-        operation, (replace(stored.get(new.name, new), **f) for new, f in zip(resources, given, strict=True))
-    )
+    given = ({name: value for name in each.__struct_fields__ if (value := getattr(each, name))} for each in resources)
+    put_resources(operation, (replace(stored.get(new.name, new), **f) for new, f in zip(resources, given, strict=True)))
 
 
 def _store_awards(operation: Operation, file: ReadFile, original: str, qse: str | None) -> str:
@@ -130,9 +137,7 @@ def _store_awards(operation: Operation, file: ReadFile, original: str, qse: str 
     put_awards(operation, awards, scopes)
     left_out = len(file.contents.awards) - len(awards)
     return (
-        f"{left_out} Resources left out: import their AS offers to say whose they are"
-        if left_out and not qse
-        else ""
+        f"{left_out} Resources left out: import their AS offers to say whose they are" if left_out and not qse else ""
     )
 
 
@@ -144,19 +149,14 @@ def _store_prices(operation: Operation, file: ReadFile, original: str) -> str:
 def store(
     workspace: Workspace, arrivals: Sequence[Arrival], qse: str | None = None, progress: Progress = unwatched
 ) -> Imported:
-    everything = Contents()
-    for arrival in arrivals:
-        for file in arrival.files:
-            everything.extend(file.contents)
-            if workspace.practice and (file.contents.prices or file.contents.awards):
-                raise RefusedError(
-                    f"{file.name}: published prices and awards stay out of a practice workspace."
-                )
+    everything = _contents(arrivals)
+    if workspace.practice and (everything.prices or everything.awards):
+        raise RefusedError("Published prices and awards stay out of a practice workspace. Import them into your own.")
     summary = f"Imported {arrivals[0].name}" if len(arrivals) == 1 else f"Imported {len(arrivals)} files"
     report = []
     with workspace.operation("import", summary) as operation:
         _store_resources(operation, everything.resources)
-        _store_drafts(operation, everything.submissions)
+        apply_edits(operation, _edits(operation, everything.submissions))
         operation.put(kinds.PLANS, *everything.plans)
         operation.put(kinds.CRRS, *everything.crrs)
         operation.put(kinds.OBLIGATIONS, *everything.obligations)
@@ -169,9 +169,7 @@ def store(
                 notes = [_store_prices(operation, file, original)]
                 if file.contents.awards:
                     notes.append(_store_awards(operation, file, original, qse))
-                report.append(
-                    ImportedFile(file.name, file.kind, file.label, file.rows, "; ".join(filter(None, notes)))
-                )
+                report.append(ImportedFile(file.name, file.kind, file.label, file.rows, "; ".join(filter(None, notes))))
     days = {each.item.day for each in everything.submissions} | {each.item.day for each in everything.awards}
     return Imported(tuple(report), operation.changed, tuple(sorted(days)))
 

@@ -35,9 +35,7 @@ def change(
         if key == "calendar.holidays":
             holidays(value, current.day.year)
         if counter_party and counter_party not in (known := counter_parties(operation)):
-            raise RefusedError(
-                f"There is no Counter-Party '{counter_party}'. The desk has {', '.join(known)}."
-            )
+            raise RefusedError(f"There is no Counter-Party '{counter_party}'. The desk has {', '.join(known)}.")
         operation.summary = f"Set {rule.label} to {value or 'none'}"
         order = max((override.order for override in current.overrides), default=0) + 1
         operation.put(kinds.SETTINGS, Override(key, value, order, first_day, last_day, counter_party))

@@ -64,9 +64,7 @@ def day(cell: Cell) -> date:
             return date(int(match[3]) + (2000 if len(match[3]) == 2 else 0), int(match[1]), int(match[2]))
         return date.fromisoformat(text(cell))
     except ValueError:
-        raise RefusedError(
-            f"'{text(cell)}' is not a date such as 01/30/2025 (month first) or 2025-01-30"
-        ) from None
+        raise RefusedError(f"'{text(cell)}' is not a date such as 01/30/2025 (month first) or 2025-01-30") from None
 
 
 def hour(cell: Cell) -> Hour:

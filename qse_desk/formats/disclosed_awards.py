@@ -35,9 +35,7 @@ def awards(
             cleared[item].extend(each.values())
     # A file of blank award columns is a book that has not been to market. It says nothing of awards.
     scopes = {AwardScope(i.qse, i.day, i.product, i.resource) for i in row_items} if cleared else set()
-    return Contents(
-        awards=[Award(item, tuple(each)) for item, each in cleared.items()], award_scopes=sorted(scopes)
-    )
+    return Contents(awards=[Award(item, tuple(each)) for item, each in cleared.items()], award_scopes=sorted(scopes))
 
 
 def service_awards(table: Table, hours: Sequence[Hour]) -> Iterable[list[Cleared | None]]:
@@ -48,9 +46,7 @@ def service_awards(table: Table, hours: Sequence[Hour]) -> Iterable[list[Cleared
         yield [Cleared(hour, mw, price, service) if mw else None for hour, mw, price in rows]
 
 
-def _bid_awards(
-    product: Product, mw_column: str, price_column: str, key: dict[str, str], table: Table
-) -> Contents:
+def _bid_awards(product: Product, mw_column: str, price_column: str, key: dict[str, str], table: Table) -> Contents:
     days, hours = table.days_and_hours()
     # Energy bid awards are disclosed as negative MW.
     sizes = table.read(mw_column, lambda cell: abs(cells.number(cell)))
@@ -62,16 +58,12 @@ def _load_resource_awards(table: Table) -> Contents:
     days, hours = table.days_and_hours()
     names = table.read("Load Resource Name", cells.upper_name)
     # This file names no QSE. The importer takes it from the Resource's record.
-    row_items = [
-        Item("", day, Product.AS_OFFER, resource=name) for day, name in zip(days, names, strict=True)
-    ]
+    row_items = [Item("", day, Product.AS_OFFER, resource=name) for day, name in zip(days, names, strict=True)]
     return awards(table, row_items, hours, *service_awards(table, hours))
 
 
 def _layout(kind: str, label: str, product: Product, mw_column: str, price_column: str, **key: str) -> Layout:
-    return Layout(
-        kind, label, (DAY, HOUR, mw_column), partial(_bid_awards, product, mw_column, price_column, key), QSE
-    )
+    return Layout(kind, label, (DAY, HOUR, mw_column), partial(_bid_awards, product, mw_column, price_column, key), QSE)
 
 
 _AT_A_POINT = {"price_column": "Settlement Point Price", "point": "Settlement Point"}

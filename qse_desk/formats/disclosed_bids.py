@@ -48,9 +48,7 @@ def _energy(product: Product, prefix: str, table: Table) -> Contents:
         raise table.fault(row_curves.index(()), "it has no quantity and price")
     styles, blocks = table.read("Block/Curve indicator", _STYLE), table.read(_MULTI_HOUR, cells.flag)
     row_items = items(table, days, product, id=f"{prefix} ID", point="Settlement Point")
-    return Contents(
-        submissions=submissions(table, row_items, hours, map(EnergyTerms, styles, row_curves, blocks))
-    )
+    return Contents(submissions=submissions(table, row_items, hours, map(EnergyTerms, styles, row_curves, blocks)))
 
 
 def _ptp_bids(table: Table) -> Contents:
@@ -70,11 +68,7 @@ def _as_blocks(table: Table) -> list[tuple[AsBlock, ...]]:
             table.read(f"BLOCK INDICATOR{n}", _FIXED),
         )
         for row, (mw, *offered) in enumerate(zip(sizes, *columns, strict=True)):
-            prices = {
-                each: price
-                for each, price in zip(_RESERVE_COLUMNS, offered, strict=True)
-                if price is not None
-            }
+            prices = {each: price for each, price in zip(_RESERVE_COLUMNS, offered, strict=True) if price is not None}
             if mw is not None and prices:
                 blocks[row].append(AsBlock(mw, prices, fixed[row]))
             elif mw is not None or prices:
@@ -89,9 +83,7 @@ def _as_offers(table: Table) -> Contents:
         # The file does not name the kind of offer. The priced columns show it.
         kinds = {_KIND_OF[reserve] for block in offered for reserve in block.prices}
         if len(kinds) != 1:
-            raise table.fault(
-                row, "a row must price On-Line reserves, Reg-Down or Off-Line reserves, and only one"
-            )
+            raise table.fault(row, "a row must price On-Line reserves, Reg-Down or Off-Line reserves, and only one")
         row_items[row] = replace(row_items[row], service=kinds.pop().value)
     terms = map(AsOfferTerms, blocks, table.read(_MULTI_HOUR, cells.flag))
     contents = Contents(submissions=submissions(table, row_items, hours, terms))

@@ -29,11 +29,7 @@ def _terms(table: Table, row_items: list[Item]) -> list[Terms | None]:
     costs = (table.read(column, optional_number) for column in _COSTS)
     offers = map(ThreePartTerms, curves(table, "QSE submitted Curve-MW", "QSE submitted Curve-Price"), *costs)
     return [
-        None
-        if offer == ThreePartTerms()
-        else EsrTerms(offer.curve)
-        if item.product is Product.ESR_CURVE
-        else offer
+        None if offer == ThreePartTerms() else EsrTerms(offer.curve) if item.product is Product.ESR_CURVE else offer
         for item, offer in zip(row_items, offers, strict=True)
     ]
 
@@ -47,9 +43,7 @@ def _resource_data(table: Table) -> Contents:
             items(table, days, Product.THREE_PART_OFFER, resource="Resource Name"), technologies, strict=True
         )
     ]
-    described = zip(
-        row_items, technologies, table.read("Settlement Point Name", cells.upper_name), strict=True
-    )
+    described = zip(row_items, technologies, table.read("Settlement Point Name", cells.upper_name), strict=True)
     statuses = table.read("Resource Status", lambda cell: cells.text(cell).upper())
     limits = map(Limits, table.read("HSL", optional_number), table.read("LSL", optional_number), statuses)
     contents = Contents(

@@ -19,9 +19,7 @@ def _quantity(cell: cells.Cell) -> Decimal:
 
 def _crr_holdings(table: Table) -> Contents:
     days, hours = table.days_and_hours()
-    paths = zip(
-        days, table.read("Source", cells.upper_name), table.read("Sink", cells.upper_name), strict=True
-    )
+    paths = zip(days, table.read("Source", cells.upper_name), table.read("Sink", cells.upper_name), strict=True)
     holdings: dict[tuple[date, str, str], dict[Hour, Decimal]] = {}
     for path, hour, mw in zip(paths, hours, table.read("MW", _quantity), strict=True):
         held = holdings.setdefault(path, {})

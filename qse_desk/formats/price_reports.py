@@ -39,9 +39,7 @@ def _real_time(table: Table) -> Contents:
 
 
 def _capacity(table: Table, market: Market) -> Contents:
-    return Contents(
-        prices=[_batch(table, market, table.coded(SERVICE, lambda c: cells.service(c).value), "MCPC")]
-    )
+    return Contents(prices=[_batch(table, market, table.coded(SERVICE, lambda c: cells.service(c).value), "MCPC")])
 
 
 def _capacity_by_column(table: Table) -> Contents:
@@ -76,7 +74,5 @@ LAYOUTS = (
         (DAY, "Hour Ending", "Ancillary Type", "MCPC"),
         lambda table: _capacity(table, Market.MCPC),
     ),
-    Layout(
-        "dam-as-prices", "DAM AS prices", (DAY, HOUR, "REGUP", "REGDN", "RRS", "NSPIN"), _capacity_by_column
-    ),
+    Layout("dam-as-prices", "DAM AS prices", (DAY, HOUR, "REGUP", "REGDN", "RRS", "NSPIN"), _capacity_by_column),
 )

@@ -37,9 +37,7 @@ def _recognise(sheet: Sheet) -> tuple[Layout, Table] | None:
             table = Table(sheet.source, header, [row for _, row in body], [n for n, _ in body])
             for row, (_, values) in enumerate(body):
                 if len(values) != len(headings):
-                    raise table.fault(
-                        row, f"it has {len(values)} fields where the header has {len(headings)}"
-                    )
+                    raise table.fault(row, f"it has {len(values)} fields where the header has {len(headings)}")
             return layout, table
     if not numbered:
         return None

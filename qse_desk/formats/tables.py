@@ -37,9 +37,7 @@ class Header:
 
 
 class Table:
-    def __init__(
-        self, source: str, header: Header, rows: Sequence[Sequence[Cell]], numbers: Sequence[int]
-    ) -> None:
+    def __init__(self, source: str, header: Header, rows: Sequence[Sequence[Cell]], numbers: Sequence[int]) -> None:
         self.source, self.header, self._rows, self._numbers = source, header, rows, numbers
 
     def __len__(self) -> int:
@@ -51,9 +49,7 @@ class Table:
 
     def where(self, keep: Sequence[bool]) -> "Table":
         rows = [n for n, kept in enumerate(keep) if kept]
-        return Table(
-            self.source, self.header, [self._rows[n] for n in rows], [self._numbers[n] for n in rows]
-        )
+        return Table(self.source, self.header, [self._rows[n] for n in rows], [self._numbers[n] for n in rows])
 
     def coded(self, column: str, parser: Parser[T]) -> tuple[Integers, list[T]]:
         """A column's distinct values, and each row's index into them. A column that is absent reads as blank."""
@@ -68,9 +64,7 @@ class Table:
                 index_of_cell[cell] = index_of_value.setdefault(parser(cell), len(index_of_value))
             except RefusedError as cause:
                 heading = self.header.headings[places[0]] if places else column.partition("|")[0]
-                raise self.fault(
-                    raw.index(cell), cause if places else "there is no such column", heading
-                ) from None
+                raise self.fault(raw.index(cell), cause if places else "there is no such column", heading) from None
         return np.fromiter(map(index_of_cell.__getitem__, raw), np.int32, len(raw)), list(index_of_value)
 
     def read(self, column: str, parser: Parser[T]) -> list[T]:
@@ -83,9 +77,7 @@ class Table:
         for row, repeated in enumerate(self.read(REPEATED, cells.flag)):
             if repeated:
                 if hours[row].ending != 2:
-                    raise self.fault(
-                        row, f"hour ending {hours[row]} is flagged as repeated, but only 2 can be"
-                    )
+                    raise self.fault(row, f"hour ending {hours[row]} is flagged as repeated, but only 2 can be")
                 hours[row] = Hour.HE2R
         pairs = list(zip(days, hours, strict=True))
         for day, hour in dict.fromkeys(pairs):

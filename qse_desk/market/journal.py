@@ -42,9 +42,7 @@ class Entry(Struct, frozen=True):
     chain: str
 
 
-def entry_digest(
-    number: int, at: datetime, who: str, operation: str, summary: str, parts: Iterable[str]
-) -> str:
+def entry_digest(number: int, at: datetime, who: str, operation: str, summary: str, parts: Iterable[str]) -> str:
     """Taken over the revisions' digests, so that an extract can withhold a revision and still be checked."""
     return _digest(number, at.astimezone(UTC).isoformat(), who, operation, summary, list(parts))
 

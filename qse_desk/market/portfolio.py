@@ -35,9 +35,7 @@ class Resource(Struct, frozen=True, omit_defaults=True):
     train: str = ""  # the combined-cycle train of which this is one configuration
     # The cost basis (4.4.9.2.3): approved verifiable costs, or else the generic figures of a category.
     category: str = ""
-    category_units: Decimal | None = (
-        None  # combustion turbines, or an engine's MW, where the category counts them
-    )
+    category_units: Decimal | None = None  # combustion turbines, or an engine's MW, where the category counts them
     verifiable_startup: Decimal | None = None
     verifiable_minimum_energy: Decimal | None = None
 

@@ -38,9 +38,7 @@ class ProductSpec:
 
 
 _SPECS = {
-    Product.ENERGY_BID: ProductSpec(
-        "energy bid", "Energy bids", "4.4.9.6", ("id", "point"), terms.EnergyTerms
-    ),
+    Product.ENERGY_BID: ProductSpec("energy bid", "Energy bids", "4.4.9.6", ("id", "point"), terms.EnergyTerms),
     Product.ENERGY_ONLY_OFFER: ProductSpec(
         "energy-only offer", "Energy-only", "4.4.9.5", ("id", "point"), terms.EnergyTerms
     ),
@@ -63,9 +61,7 @@ _SPECS = {
         tuple(Service),
         False,
     ),
-    Product.PTP_BID: ProductSpec(
-        "PTP bid", "PTP", "4.4.6.1", ("id", "source", "sink"), terms.PtpTerms, expires=False
-    ),
+    Product.PTP_BID: ProductSpec("PTP bid", "PTP", "4.4.6.1", ("id", "source", "sink"), terms.PtpTerms, expires=False),
 }
 
 KEY_LABELS = {
@@ -112,8 +108,6 @@ class Item(Struct, frozen=True, order=True, omit_defaults=True, cache_hash=True)
             raise RefusedError(f"The {spec.name} needs a QSE.")
         for name, label in KEY_LABELS.items():
             if bool(getattr(self, name)) != (name in spec.key):
-                raise RefusedError(
-                    f"The {spec.name} {'needs its' if name in spec.key else 'takes no'} {label}."
-                )
+                raise RefusedError(f"The {spec.name} {'needs its' if name in spec.key else 'takes no'} {label}.")
         if spec.services and self.service not in spec.services:
             raise RefusedError(f"The service of the {spec.name} must be one of {', '.join(spec.services)}.")

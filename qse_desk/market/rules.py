@@ -119,9 +119,7 @@ class Rules:
     def rule(self, key: str) -> Rule:
         if key not in self.table:
             near = difflib.get_close_matches(key, self.table, n=1)
-            raise RefusedError(
-                f"There is no setting '{key}'." + (f" Did you mean {near[0]}?" if near else "")
-            )
+            raise RefusedError(f"There is no setting '{key}'." + (f" Did you mean {near[0]}?" if near else ""))
         return self.table[key]
 
     def override(self, key: str) -> Override | None:

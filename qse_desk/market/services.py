@@ -61,9 +61,7 @@ class OfferKind(StrEnum):
 
     @property
     def label(self) -> str:
-        return {"REGUP-RRS-ONNS": "On-Line reserves", "Off-Non-Spin": "Off-Line reserves"}.get(
-            self, self.value
-        )
+        return {"REGUP-RRS-ONNS": "On-Line reserves", "Off-Non-Spin": "Off-Line reserves"}.get(self, self.value)
 
     @property
     def reserves(self) -> tuple[Reserve, ...]:

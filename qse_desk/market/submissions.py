@@ -21,9 +21,7 @@ class Submission(Struct, frozen=True, omit_defaults=True):
     def with_hours(self, changes: Mapping[Hour, Terms | None]) -> "Submission":
         """A copy with these hours set, or dropped where the terms are None."""
         merged = {**self.hours, **changes}
-        return replace(
-            self, hours={hour: terms for hour in sorted(merged) if (terms := merged[hour]) is not None}
-        )
+        return replace(self, hours={hour: terms for hour in sorted(merged) if (terms := merged[hour]) is not None})
 
     @property
     def expires_at(self) -> datetime:

@@ -20,9 +20,7 @@ def _bid_at(curve: Curve, price: Decimal) -> Decimal:
     return offered_at(tuple(Point(mw, -bid) for mw, bid in curve), -price)
 
 
-def _clear(
-    item: Item, point: str, hour: Hour, terms: Terms, prices: Mapping[Market, PriceGrid]
-) -> Iterator[Cleared]:
+def _clear(item: Item, point: str, hour: Hour, terms: Terms, prices: Mapping[Market, PriceGrid]) -> Iterator[Cleared]:
     def price(market: Market, name: str) -> Decimal:
         return prices[market].hourly(name, item.day, hour) or ZERO
 
@@ -35,9 +33,7 @@ def _clear(
             yield Cleared(hour, terms.mw if spread <= terms.price else ZERO, spread)
         case AsOfferTerms():
             for block in terms.blocks:
-                margin, service = max(
-                    (price(Market.MCPC, r.service) - p, r.service) for r, p in block.prices.items()
-                )
+                margin, service = max((price(Market.MCPC, r.service) - p, r.service) for r, p in block.prices.items())
                 if margin >= 0:
                     yield Cleared(hour, block.mw, price(Market.MCPC, service), service)
 
@@ -51,9 +47,7 @@ def invented_awards(
         item = submission.item
         if (train := portfolio.train(item)) and running.setdefault(train, item) != item:
             continue
-        awarded = cleared.setdefault(
-            replace(item, service="") if item.product is Product.AS_OFFER else item, []
-        )
+        awarded = cleared.setdefault(replace(item, service="") if item.product is Product.AS_OFFER else item, [])
         for hour, terms in submission.hours.items():
             awarded.extend(_clear(item, portfolio.point(item), hour, terms, prices))
     return [Award(item, tuple(each)) for item, each in cleared.items() if each]

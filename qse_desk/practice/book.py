@@ -58,20 +58,14 @@ class _Drafter:
         step = -6 if product is Product.ENERGY_BID else 6
 
         def line(shape: float) -> str:
-            return "; ".join(
-                f"{mw * (n + 1)}@{price * shape + step * n:.2f}" for n in range(3 if curved else 1)
-            )
+            return "; ".join(f"{mw * (n + 1)}@{price * shape + step * n:.2f}" for n in range(3 if curved else 1))
 
-        return self._draft(
-            product, self._random.choice(_HOUR_SETS), line, id=name, point=self._random.choice(_HUBS)
-        )
+        return self._draft(product, self._random.choice(_HOUR_SETS), line, id=name, point=self._random.choice(_HUBS))
 
     def _load(self, zone: str) -> Submission:
         mw = self._random.randrange(60, 180, 10)
         key = {"id": zone.replace("LZ_", "LOAD_"), "point": zone}
-        return self._draft(
-            Product.ENERGY_BID, "all", lambda shape: f"{mw * (0.7 + 0.3 * shape):.0f}@120", **key
-        )
+        return self._draft(Product.ENERGY_BID, "all", lambda shape: f"{mw * (0.7 + 0.3 * shape):.0f}@120", **key)
 
     def _ptp(self, name: str, source: str, sink: str) -> Submission:
         line = f"{self._random.randrange(10, 60, 5)}@{self._random.uniform(2, 9):.2f}"
@@ -95,9 +89,7 @@ class _Drafter:
             (OfferKind.REG_DOWN, "20@1.2"),
         ):
             yield self._flat(Product.AS_OFFER, "all", line, resource=battery, service=kind.value)
-        yield self._flat(
-            Product.AS_ONLY_OFFER, "on-peak", "10@4; 5@9", id="NS01", service=Service.NSPIN.value
-        )
+        yield self._flat(Product.AS_ONLY_OFFER, "on-peak", "10@4; 5@9", id="NS01", service=Service.NSPIN.value)
         yield self._flat(Product.SELF_ARRANGED_AS, "all", "RRSPF=6 RRSUF=2", service=Service.RRS.value)
         yield from map(self._load, _ZONES)
         yield from (self._virtual(Product.ENERGY_BID, f"B{n:02}", n % 3 == 0) for n in range(1, 11))

@@ -39,9 +39,7 @@ def publish_prices(operation: Operation, seed: int, markets: tuple[Market, ...],
 def _draft(operation: Operation, seed: int, day: date) -> None:
     if not operation.all(kinds.PLANS, day):  # else the day was drafted before, and the user's edits stand
         drafted = book_for(operation, day).drafts
-        apply_edits(
-            operation, [Edit(None, new) for new in book.invented_book(seed, day) if new.item not in drafted]
-        )
+        apply_edits(operation, [Edit(None, new) for new in book.invented_book(seed, day) if new.item not in drafted])
         operation.put(kinds.PLANS, *book.plans(day))
         operation.put(kinds.CRRS, *book.crrs(day))
 

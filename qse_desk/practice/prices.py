@@ -42,14 +42,10 @@ SHAPE = 0.8 + 0.5 * _bump(7.5, 1.6) + 0.85 * _bump(19, 2.0) - 0.3 * _bump(13, 3.
 
 
 def _batch(market: Market, names: Sequence[str], day: date, prices: NDArray[np.float64]) -> PriceBatch:
-    slots = np.flatnonzero(np.repeat([hour in hours_of(day) for hour in HOURS], market.intervals)).astype(
-        np.int32
-    )
+    slots = np.flatnonzero(np.repeat([hour in hours_of(day) for hour in HOURS], market.intervals)).astype(np.int32)
     cents = np.rint(prices[:, slots] * 100).astype(np.int32).ravel()
     name_index = np.repeat(np.arange(len(names), dtype=np.int32), len(slots))
-    return PriceBatch(
-        market, names, [day], name_index, np.zeros_like(name_index), np.tile(slots, len(names)), cents
-    )
+    return PriceBatch(market, names, [day], name_index, np.zeros_like(name_index), np.tile(slots, len(names)), cents)
 
 
 def invented_prices(seed: int, day: date, markets: Iterable[Market]) -> list[PriceBatch]:
@@ -61,9 +57,7 @@ def invented_prices(seed: int, day: date, markets: Iterable[Market]) -> list[Pri
     dam = system + premium - exposure * wind + random.normal(0, 0.5, (len(POINTS), len(HOURS)))
     surprise = np.repeat(random.normal(-0.02, 0.16, len(HOURS)), 4) + random.normal(0, 0.05, len(HOURS) * 4)
     surprise += (random.random(len(surprise)) < 0.015) * random.exponential(2.0, len(surprise))
-    real_time = np.repeat(dam, 4, axis=1) * (1 + surprise) + np.repeat(
-        random.normal(0, 2, dam.shape), 4, axis=1
-    )
+    real_time = np.repeat(dam, 4, axis=1) * (1 + surprise) + np.repeat(random.normal(0, 2, dam.shape), 4, axis=1)
     levels = np.array(list(_SERVICE_LEVELS.values()))[:, None]
     mcpc = levels * SHAPE**2 * random.lognormal(0, 0.25, (len(levels), len(HOURS)))
     rt_mcpc = np.repeat(mcpc, 4, axis=1) * random.lognormal(-0.2, 0.6, (len(levels), len(HOURS) * 4))

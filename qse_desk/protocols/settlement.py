@@ -40,9 +40,7 @@ _SERVICES = {
     Service.ECRS: ("ECR", 5),
 }
 AS_PAYMENTS = {
-    service: Charge(
-        f"PC{x}AMT", f"{service.label} sold", f"4.6.4.1.{n}", -1, Market.MCPC, f"MCPC{x}", f"PC{x}R"
-    )
+    service: Charge(f"PC{x}AMT", f"{service.label} sold", f"4.6.4.1.{n}", -1, Market.MCPC, f"MCPC{x}", f"PC{x}R")
     for service, (x, n) in _SERVICES.items()
 }
 AS_ONLY_PAYMENTS = {
@@ -106,10 +104,10 @@ class Line:
             Input(charge.price_symbol, self.price, unit, f"published price: {meaning}"),
             Input(charge.quantity_symbol, self.mw, "MW", f"awarded to {self.qse}"),
         )
-        formula = f"{charge.code} = {'-1 × ' if charge.sign < 0 else ''}{charge.price_symbol} × {charge.quantity_symbol}"
-        return Working(
-            f"{charge.name}, {self.where}, HE{self.hour}", charge.section, formula, inputs, self.amount
+        formula = (
+            f"{charge.code} = {'-1 × ' if charge.sign < 0 else ''}{charge.price_symbol} × {charge.quantity_symbol}"
         )
+        return Working(f"{charge.name}, {self.where}, HE{self.hour}", charge.section, formula, inputs, self.amount)
 
 
 def _line(
@@ -121,22 +119,16 @@ def _line(
     day: date,
     prices: Mapping[Market, PriceGrid],
 ) -> Line:
-    return Line(
-        charge, qse, place, hour, mw, tuple(prices[charge.market].hourly(name, day, hour) for name in place)
-    )
+    return Line(charge, qse, place, hour, mw, tuple(prices[charge.market].hourly(name, day, hour) for name in place))
 
 
-def award_line(
-    item: Item, cleared: Cleared, portfolio: Portfolio, prices: Mapping[Market, PriceGrid]
-) -> Line:
+def award_line(item: Item, cleared: Cleared, portfolio: Portfolio, prices: Mapping[Market, PriceGrid]) -> Line:
     """One award by itself. These may sum to a few cents off the statement's lines, which round once."""
     charge, place = charge_for(item, cleared, portfolio)
     return _line(charge, item.qse, place, cleared.hour, abs(cleared.mw), item.day, prices)
 
 
-def settle(
-    day: date, awards: Iterable[Award], portfolio: Portfolio, prices: Mapping[Market, PriceGrid]
-) -> list[Line]:
+def settle(day: date, awards: Iterable[Award], portfolio: Portfolio, prices: Mapping[Market, PriceGrid]) -> list[Line]:
     quantities: dict[tuple[Charge, str, Place, Hour], Decimal] = defaultdict(lambda: ZERO)
     for award in awards:
         for cleared in award.cleared:

@@ -36,10 +36,10 @@ class Timeline:
         return DamState.OPEN if now < self.submission else DamState.CLOSED
 
 
-def timeline(rules: Rules, notices: Iterable[Notice], known_at: datetime) -> Timeline:
+def timeline(rules: Rules, notices: Iterable[Notice], known_at: datetime | None = None) -> Timeline:
     """The latest posting wins, whatever the order of arrival. A later close shifts no other deadline by itself."""
     day, day_ahead, holidays = rules.day, rules.day - ONE_DAY, rules.text("calendar.holidays")
-    known = (notice for notice in notices if notice.day == day and notice.posted <= known_at)
+    known = (notice for notice in notices if notice.day == day and notice.posted <= (known_at or notice.posted))
     extension = max(known, key=lambda notice: (notice.posted, notice.seen), default=None)
     usual = central(day_ahead, rules.time("timeline.submission"))
     final = business_days_after(day, rules.whole("timeline.prices_final_days"), holidays)

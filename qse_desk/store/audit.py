@@ -35,9 +35,7 @@ class _Audit:
             try:
                 entry = entry_of(row)
                 digests = (part.digest for part in parts)
-                digest = entry_digest(
-                    entry.number, entry.at, entry.who, entry.operation, entry.summary, digests
-                )
+                digest = entry_digest(entry.number, entry.at, entry.who, entry.operation, entry.summary, digests)
             except ValueError:
                 digest = None
             if row.number != last + 1:

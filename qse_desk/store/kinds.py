@@ -57,7 +57,5 @@ PLANS = Kind("plan", OperatingPlan, lambda plan: address(plan.day, plan.qse, pla
 CRRS = Kind("crr", CrrHolding, lambda crr: address(crr.day, "", crr.counter_party, crr.source, crr.sink))
 OBLIGATIONS = Kind("obligation", AsObligation, lambda due: address(due.day, due.qse, due.service, due.final))
 NOTICES = Kind("notice", Notice, lambda notice: address(notice.day, "", notice.original))
-SETTINGS = Kind(
-    "setting", Override, lambda s: address(None, "", s.key, s.counter_party, s.first_day, s.last_day)
-)
+SETTINGS = Kind("setting", Override, lambda s: address(None, "", s.key, s.counter_party, s.first_day, s.last_day))
 PRACTICE = Kind("practice", Practice, lambda practice: address(None, ""))

@@ -55,9 +55,7 @@ class Operation(Reader):
 
     def _revise(self, kind: str, address: Address, before: str | None, after: str | None) -> None:
         earlier = self._revisions.get((kind, address))
-        self._revisions[kind, address] = Revision(
-            kind, *address, earlier.before if earlier else before, after
-        )
+        self._revisions[kind, address] = Revision(kind, *address, earlier.before if earlier else before, after)
 
     def _bodies(self, kind: str, addresses: Iterable[Address]) -> dict[Address, str]:
         keys = defaultdict(list)
@@ -84,9 +82,7 @@ class Operation(Reader):
             if body is not None:
                 new.append({**place, "version": self.number, "body": body})
         if old:
-            self.connection.execute(
-                delete(records).where(*(c == bindparam(c.name) for c in records.primary_key)), old
-            )
+            self.connection.execute(delete(records).where(*(c == bindparam(c.name) for c in records.primary_key)), old)
         if new:
             self.connection.execute(insert(records), new)
 
@@ -95,9 +91,7 @@ class Operation(Reader):
         if not self._revisions:
             return
         parts = list(self._revisions.values())
-        digest = entry_digest(
-            self.number, self.at, self.who, self.name, self.summary, (p.digest for p in parts)
-        )
+        digest = entry_digest(self.number, self.at, self.who, self.name, self.summary, (p.digest for p in parts))
         previous = self.connection.scalar(select(journal.c.chain).where(journal.c.number == self.number - 1))
         self.connection.execute(
             insert(journal).values(
@@ -110,8 +104,6 @@ class Operation(Reader):
                 chain=link(previous or GENESIS, digest),
             )
         )
-        rows = [
-            {"entry": self.number, "place": n, **msgspec.structs.asdict(part)} for n, part in enumerate(parts)
-        ]
+        rows = [{"entry": self.number, "place": n, **msgspec.structs.asdict(part)} for n, part in enumerate(parts)]
         self.connection.execute(insert(revisions), rows)
         self.changed = self.change(self.number)

@@ -57,7 +57,8 @@ def series_names(reader: Reader, market: Market, day: date) -> list[str]:
 
 def latest_day(reader: Reader, market: Market, up_to: date = date.max) -> date | None:
     query = select(func.max(prices.c.day)).where(prices.c.market == market, prices.c.day <= up_to)
-    return reader.connection.scalar(query)
+    latest: date | None = reader.connection.scalar(query)
+    return latest
 
 
 def coverage(reader: Reader, first: date, last: date) -> list[Coverage]:
@@ -66,21 +67,17 @@ def coverage(reader: Reader, first: date, last: date) -> list[Coverage]:
         .where(prices.c.market.in_(list(Market)), prices.c.day.between(first, last))
         .group_by(prices.c.market, prices.c.day)
     )
-    return [Coverage(Market(market), *counts) for market, *counts in reader.connection.execute(query)]
+    return [Coverage(Market(market), day, *counts) for market, day, *counts in reader.connection.execute(query)]
 
 
 def revised_prices(reader: Reader, day: date) -> list[PriceRevision]:
     aside, force = price_sources.alias(), price_sources.alias()
     query = (
-        select(
-            price_revisions, aside.c.name.label("aside"), force.c.name.label("force"), force.c.corrected_at
-        )
+        select(price_revisions, aside.c.name.label("aside"), force.c.name.label("force"), force.c.corrected_at)
         .join(aside, aside.c.id == price_revisions.c.set_aside_source)
         .join(force, force.c.id == price_revisions.c.in_force_source)
         .where(price_revisions.c.market.in_(list(Market)), price_revisions.c.day == day)
-        .order_by(
-            price_revisions.c.market, price_revisions.c.name, price_revisions.c.slot, price_revisions.c.entry
-        )
+        .order_by(price_revisions.c.market, price_revisions.c.name, price_revisions.c.slot, price_revisions.c.entry)
     )
     found = []
     for row in reader.connection.execute(query):
@@ -89,8 +86,6 @@ def revised_prices(reader: Reader, day: date) -> list[PriceRevision]:
         hour, interval = market.interval_of(row.slot)
         correction = row.corrected_at is not None
         found.append(
-            PriceRevision(
-                market, row.name, day, hour, interval, old, new, row.aside, row.force, correction, row.entry
-            )
+            PriceRevision(market, row.name, day, hour, interval, old, new, row.aside, row.force, correction, row.entry)
         )
     return found

@@ -36,9 +36,7 @@ class _Rows:
         self.sources = np.zeros_like(self.scaled)
         self._stored = np.zeros(len(keys), bool)
         place = {key: row for row, key in enumerate(keys)}
-        query = select(prices.c.day, prices.c.name, prices.c.scaled, prices.c.sources).filter_by(
-            market=market
-        )
+        query = select(prices.c.day, prices.c.name, prices.c.scaled, prices.c.sources).filter_by(market=market)
         for days in in_chunks(sorted({day for day, _ in keys})):
             for day, name, *blobs in operation.connection.execute(query.where(prices.c.day.in_(days))):
                 if (row := place.get((day, name))) is not None:
@@ -58,9 +56,7 @@ class _Rows:
             new.append({**key, "complete": complete, **packed})
         connection = self._operation.connection
         if old:
-            connection.execute(
-                delete(prices).where(*(c == bindparam(c.name) for c in prices.primary_key)), old
-            )
+            connection.execute(delete(prices).where(*(c == bindparam(c.name) for c in prices.primary_key)), old)
         if new:
             connection.execute(insert(prices), new)
 
@@ -76,9 +72,7 @@ def _layers(cell: NDArray[np.int64]) -> Iterator[NDArray[np.intp]]:
 
 def _outranking(operation: Operation, corrected_at: datetime | None) -> list[int]:
     """The sources whose prices this one may not replace."""
-    query = select(price_sources.c.id, price_sources.c.corrected_at).where(
-        price_sources.c.corrected_at.is_not(None)
-    )
+    query = select(price_sources.c.id, price_sources.c.corrected_at).where(price_sources.c.corrected_at.is_not(None))
     corrections = operation.connection.execute(query)
     return [n for n, at in corrections if corrected_at is None or datetime.fromisoformat(at) > corrected_at]
 
@@ -120,9 +114,7 @@ def put_prices(operation: Operation, batch: PriceBatch, source_name: str, origin
             day, name = keys[row[n]]
             where = {"market": batch.market.value, "day": day, "name": name, "slot": int(slot[n])}
             values = {"set_aside": aside, "in_force": force, "entry": operation.number}
-            revisions.append(
-                {**where, **values, "set_aside_source": aside_source, "in_force_source": force_source}
-            )
+            revisions.append({**where, **values, "set_aside_source": aside_source, "in_force_source": force_source})
         # A correction claims even an equal value, so that a plain file cannot replace it later.
         take = wins if batch.corrected_at else wins & (old != new)
         rows.scaled[row[take], slot[take]] = new[take]

@@ -16,9 +16,7 @@ REVISION_COLUMNS = [revisions.c[name] for name in Revision.__struct_fields__]
 
 
 def entry_of(row: Row[Any]) -> Entry:
-    return Entry(
-        row.number, datetime.fromisoformat(row.at), row.who, row.operation, row.summary, row.digest, row.chain
-    )
+    return Entry(row.number, datetime.fromisoformat(row.at), row.who, row.operation, row.summary, row.digest, row.chain)
 
 
 def _within(table: Table, kind: Kind[R], day: date | None, qse: str | None) -> list[ColumnElement[bool]]:

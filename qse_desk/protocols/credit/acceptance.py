@@ -84,9 +84,7 @@ def accept_in_order(
         net = offsets.net(priced)
         total = Total.of(net.values())
         exposure = None if total.partial else total.known
-        accepted = (
-            None if exposure is None else parameters.limit is None or running + exposure <= parameters.limit
-        )
+        accepted = None if exposure is None else parameters.limit is None or running + exposure <= parameters.limit
         if accepted is not False:
             offsets.accept(priced, net)
             running += exposure or ZERO

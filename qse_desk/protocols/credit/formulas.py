@@ -36,9 +36,7 @@ def energy_bid(curve: Curve, pd: Decimal, e1: Decimal) -> Decimal:
     return max((mw * bid_exposure_price(price, pd, e1) for mw, price in points), default=ZERO)
 
 
-def energy_only_offer(
-    curve: Curve, pa: Decimal, pb: Decimal, spread: Decimal, e2: Decimal, e3: Decimal
-) -> Decimal:
+def energy_only_offer(curve: Curve, pa: Decimal, pb: Decimal, spread: Decimal, e2: Decimal, e3: Decimal) -> Decimal:
     """(b): every MW carries the Real-Time risk, and those priced at or below Pa are also valued at Pb."""
     value = pb * e2 if pb > 0 else pb
     return largest_mw(curve) * spread * e3 - offered_at(curve, pa) * value

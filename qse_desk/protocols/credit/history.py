@@ -61,9 +61,7 @@ class PriceHistory:
         samples = self._hourly(statistic.series, statistic.window)
         if statistic.over:
             other = self._hourly(statistic.over, statistic.window)
-            samples = np.where(
-                (samples == _ABSENT) | (other == _ABSENT), _ABSENT, np.maximum(samples - other, 0)
-            )
+            samples = np.where((samples == _ABSENT) | (other == _ABSENT), _ABSENT, np.maximum(samples - other, 0))
         # History keeps only the first hour ending 2 of the autumn day, and it serves for both.
         samples[:, Hour.HE2R.slot] = samples[:, Hour.HE2.slot]
         return samples

@@ -1,0 +1,125 @@
+"""The one bridge to background work: one thread owns writes, a pool reads, and results return by signal."""
+
+import gc
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from qse_desk.desk.workspace import Progress
+from qse_desk.market.errors import StoppedError
+
+T = TypeVar("T")
+Failed = Callable[[BaseException], None]
+
+_COLLECT_EVERY_MS = 2000
+_FULL_COLLECTION_EVERY = 450  # a quarter of an hour
+
+
+class Background(QObject):
+    failed = Signal(object)  # an exception that the job's caller did not ask to handle
+    progressed = Signal(str, int, int)
+    settled = Signal()  # a job has ended
+    _ended = Signal(object, object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._writer = ThreadPoolExecutor(1, "writer")
+        self._pool = ThreadPoolExecutor(4, "reader")
+        self._stop = threading.Event()
+        self._closed = False
+        self.running = 0
+        self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        # Python collects cycles on whichever thread allocates, and a widget destroyed off the main one crashes Qt.
+        gc.disable()
+        self._collections = 0
+        self._collector = QTimer(self, interval=_COLLECT_EVERY_MS)
+        self._collector.timeout.connect(self._collect)
+        self._collector.start()
+
+    def write(
+        self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
+    ) -> None:
+        """Writes run one at a time, and report back, in the order asked."""
+        self._start(self._writer, job, done, failed)
+
+    def read(
+        self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
+    ) -> None:
+        self._start(self._pool, job, done, failed)
+
+    def watched(self) -> Progress:
+        """Give this to long work: it shows in the status bar, where the user can cancel it."""
+        if self._stop.is_set():
+            self._stop = threading.Event()
+        stop = self._stop
+
+        def progress(doing: str, done: int, steps: int) -> None:
+            if stop.is_set():
+                raise StoppedError("Cancelled.")
+            self.progressed.emit(doing, done, steps)
+
+        return progress
+
+    def cancel(self) -> None:
+        self._stop.set()
+
+    def close(self) -> None:
+        """Every edit that was queued is written before this returns."""
+        self._closed = True
+        self.cancel()
+        self._collector.stop()
+        self._pool.shutdown(cancel_futures=True)
+        self._writer.shutdown()
+        gc.enable()
+
+    def _start(self, on: ThreadPoolExecutor, job: Callable[[], Any], done: object, failed: Failed | None) -> None:
+        if not self._closed:
+            self.running += 1
+            on.submit(job).add_done_callback(lambda future: self._ended.emit(future, done, failed))
+
+    def _deliver(self, future: Future[Any], done: Callable[[Any], object] | None, failed: Failed | None) -> None:
+        self.running -= 1
+        if self._closed:
+            return
+        if error := future.exception():
+            (failed or self.failed.emit)(error)
+        elif done:
+            done(future.result())
+        self.settled.emit()
+
+    def _collect(self) -> None:
+        self._collections += 1
+        gc.collect(1 if self._collections % _FULL_COLLECTION_EVERY else 2)
+
+
+class Latest:
+    """Runs a read for a view that wants only the newest answer: one at a time, and none that is out of date."""
+
+    def __init__(self, background: Background) -> None:
+        self._background = background
+        self._busy = False
+        self._next: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
+
+    def read(self, job: Callable[[], T], done: Callable[[T], object]) -> None:
+        self._next = job, done
+        if not self._busy:
+            self._run_next()
+
+    def _run_next(self) -> None:
+        wanted, self._next = self._next, None
+        self._busy = wanted is not None
+        if wanted:
+            job, done = wanted
+            self._background.read(job, lambda result: self._end(done, result), self._fail)
+
+    def _end(self, done: Callable[[Any], object], result: object) -> None:
+        current = self._next is None
+        self._run_next()
+        if current:
+            done(result)
+
+    def _fail(self, error: BaseException) -> None:
+        self._end(self._background.failed.emit, error)

@@ -1,0 +1,59 @@
+"""The top strip's answer to "does it fit my credit?"."""
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from qse_desk.desk.credit import CreditReport
+from qse_desk.ui import text
+from qse_desk.ui.session import Session
+from qse_desk.ui.widgets.basics import STRETCH, column, label, row, set_tone
+
+_STEPS = 1000
+
+
+def _headline(report: CreditReport) -> str:
+    if report.used.amount is None:
+        return "Cannot be priced"
+    if report.remaining is None:
+        return f"{text.money(report.used.amount)} used"
+    return f"{text.money(report.remaining)} left"
+
+
+def _detail(report: CreditReport) -> str:
+    parts = ["no limit set" if report.limit is None else f"of {text.money(report.limit).removesuffix('.00')}"]
+    if report.rejected:
+        parts.append(f"{report.rejected:,} would be rejected")
+    if report.used.partial:
+        parts.append(f"partial: {report.used.unpriced:,} not priced")
+    if report.near_limit and len(parts) == 1:
+        parts.append("near the limit")
+    return " · ".join(parts)
+
+
+class CreditGauge(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.headline, self.detail = label(role="heading"), label(role="caption")
+        self.bar = QProgressBar(textVisible=False, maximum=_STEPS)
+        self.setMinimumWidth(270)
+        top = row(label("Credit, estimated", "caption"), STRETCH, self.headline)
+        self.setLayout(column(top, self.bar, row(STRETCH, self.detail), gap=2))
+        session.credit_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        report = self._session.credit
+        self.headline.setText(_headline(report) if report else "…")
+        self.detail.setText(_detail(report) if report else " ")
+        self.bar.setValue(round((report.share_used or 0) * _STEPS) if report else 0)
+        tone = (
+            ""
+            if not report
+            else "bad"
+            if report.rejected
+            else "warning"
+            if report.near_limit or report.used.partial
+            else ""
+        )
+        set_tone(self.bar, tone)
+        set_tone(self.detail, tone)

@@ -1,0 +1,57 @@
+"""How figures and times read on screen."""
+
+import html
+from datetime import date, datetime
+from decimal import Decimal
+
+from qse_desk.market.hours import CENTRAL
+from qse_desk.market.money import Total, dollars
+
+UNPRICED = "cannot be priced"
+
+
+def money(amount: Decimal | None) -> str:
+    return UNPRICED if amount is None else dollars(amount)
+
+
+def price(value: Decimal | None) -> str:
+    """Two decimals, or as many more as the value has."""
+    if value is None:
+        return "–"
+    return f"{value:,.2f}" if value == round(value, 2) else f"{value.normalize():,f}"
+
+
+def mw(value: Decimal | None) -> str:
+    if value is None:
+        return "–"
+    return f"{value:,.1f}" if value == round(value, 1) else f"{value.normalize():,f}"
+
+
+def who_pays(total: Total) -> str:
+    """ERCOT's sign, put into words."""
+    if total.amount is None:
+        return UNPRICED.capitalize()
+    verb = "You receive" if total.amount < 0 else "You pay"
+    return f"{verb} {dollars(abs(total.amount))}{' (partial)' if total.partial else ''}"
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def day(value: date) -> str:
+    return f"{value:%a} {value.day} {value:%b %Y}"
+
+
+def clock(instant: datetime) -> str:
+    """Central time, whatever the computer's zone."""
+    return f"{instant.astimezone(CENTRAL):%H:%M}"
+
+
+def moment(instant: datetime) -> str:
+    return f"{day(instant.astimezone(CENTRAL).date())}, {clock(instant)} CT"
+
+
+def tip(words: str) -> str:
+    """Qt reads a tooltip as markup where it can, so a user's text has to be escaped."""
+    return f"<p style='white-space: pre-wrap'>{html.escape(words)}</p>" if words else ""

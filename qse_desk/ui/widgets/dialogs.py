@@ -1,0 +1,88 @@
+"""Dialogs. They are opened, never run in a loop of their own, so the countdown keeps going behind them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QFormLayout, QPlainTextEdit, QWidget
+
+from qse_desk.market.errors import RefusedError
+from qse_desk.ui.widgets.basics import STRETCH, Part, button, column, label, row, set_tone
+
+
+class Dialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, *parts: Part) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(480)
+        self.body = column(label(title, "title"), *parts, gap=12)
+        self.buttons = row(STRETCH)
+        self.setLayout(column(self.body, self.buttons, gap=16, margin=20))
+
+    def add_close_button(self) -> None:
+        self.buttons.addWidget(button("Close", self.reject, role="primary"))
+
+
+class FormDialog(Dialog):
+    """A refusal is shown in the dialog, which stays open with everything that was typed."""
+
+    def __init__(self, parent: QWidget, title: str, verb: str, advice: str = "") -> None:
+        self.form, self.error = QFormLayout(), label(wrap=True)
+        super().__init__(parent, title, *([label(advice, "muted", wrap=True)] if advice else []), self.form, self.error)
+        self.form.setSpacing(8)
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        set_tone(self.error, "bad")
+        self.error.hide()
+        self.confirm = button(verb, self._confirmed, role="primary")
+        self.buttons.addWidget(button("Cancel", self.reject))
+        self.buttons.addWidget(self.confirm)
+        self.confirm.setDefault(True)
+
+    def submit(self) -> None:
+        """Do what the form is for, and call `accept` once it is done."""
+        raise NotImplementedError
+
+    def refuse(self, error: BaseException) -> None:
+        self.confirm.setEnabled(True)
+        if not isinstance(error, RefusedError):
+            raise error
+        self.error.setText(str(error))
+        self.error.show()
+
+    def _confirmed(self) -> None:
+        self.confirm.setEnabled(False)  # a second click must not do it twice
+        try:
+            self.submit()
+        except RefusedError as refusal:
+            self.refuse(refusal)
+
+
+class FaultDialog(Dialog):
+    """For a bug of ours."""
+
+    def __init__(self, parent: QWidget, details: str) -> None:
+        self.details = QPlainTextEdit(details, readOnly=True)
+        advice = "This is a fault in QSE Desk. What was saved is safe, and the details are in the workspace's log."
+        super().__init__(parent, "Something went wrong", label(advice, "muted", wrap=True), self.details)
+        self.buttons.addWidget(button("Copy details", lambda: QApplication.clipboard().setText(details)))
+        self.add_close_button()
+        self.resize(680, 420)
+
+
+def choose_files(parent: QWidget, title: str, chosen: Callable[[list[Path]], object], *, folder: bool = False) -> None:
+    dialog = QFileDialog(parent, title)
+    dialog.setFileMode(QFileDialog.FileMode.Directory if folder else QFileDialog.FileMode.ExistingFiles)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.accepted.connect(lambda: chosen([Path(name) for name in dialog.selectedFiles()]))
+    dialog.open()
+
+
+def choose_save_path(parent: QWidget, title: str, suggested: str, chosen: Callable[[Path], object]) -> None:
+    dialog = QFileDialog(parent, title)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(Path(suggested).suffix.lstrip("."))
+    dialog.selectFile(suggested)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    dialog.open()

@@ -1,0 +1,55 @@
+"""Shows how a figure was reached."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
+
+from qse_desk.market.workings import Working
+from qse_desk.ui import text
+from qse_desk.ui.widgets.basics import STRETCH, column, framed, label
+
+
+class WorkingPanel(QFrame):
+    def __init__(self, invitation: str) -> None:
+        super().__init__()
+        self.setProperty("role", "card")
+        self.setMinimumWidth(280)
+        self._invitation = invitation
+        self._body = QWidget()
+        self._layout = column(self._body, STRETCH, margin=14)
+        self.setLayout(self._layout)
+        self.show_working(None)
+
+    def show_working(self, working: Working | None) -> None:
+        parts = column(label(self._invitation, "muted", wrap=True)) if working is None else self._parts(working)
+        old, self._body = self._body, framed(parts, "")
+        self._layout.replaceWidget(old, self._body)
+        old.hide()
+        old.deleteLater()
+
+    @staticmethod
+    def _parts(working: Working) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setColumnStretch(0, 1)
+
+        def across(words: str, role: str = "") -> None:
+            grid.addWidget(label(words, role, wrap=True), grid.rowCount(), 0, 1, 2)
+
+        def pair(name: str, value: str, role: str = "") -> None:
+            line = grid.rowCount()
+            grid.addWidget(label(name, role), line, 0)
+            grid.addWidget(label(value, role), line, 1, Qt.AlignmentFlag.AlignRight)
+
+        across(working.title, "heading")
+        across(f"Protocols {working.section}", "caption")
+        across(working.formula)
+        for each in working.inputs:
+            pair(
+                each.symbol,
+                "unknown" if each.value is None else f"{text.price(each.value)} {each.unit}".strip(),
+            )
+            across(each.meaning, "caption")
+        pair("Result", text.money(working.result), "heading")
+        if working.note:
+            across(working.note, "muted")
+        return grid

@@ -1,0 +1,131 @@
+"""The frame that the pages, menus and strips hang on. Each feature's `install` adds its own."""
+
+import logging
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMainWindow, QStackedWidget, QWidget
+
+from qse_desk.desk.workspace import Workspace
+from qse_desk.market.errors import RefusedError, StoppedError
+from qse_desk.ui import theme
+from qse_desk.ui.page import MARGIN
+from qse_desk.ui.session import Session
+from qse_desk.ui.status_bar import StatusBar
+from qse_desk.ui.top_strip import TopStrip
+from qse_desk.ui.widgets.basics import column, framed, row
+from qse_desk.ui.widgets.dialogs import FaultDialog
+from qse_desk.ui.widgets.panels import Banner
+
+log = logging.getLogger(__name__)
+_MENUS = ("File", "Edit", "Book", "Market", "View", "Help")
+
+
+class MainWindow(QMainWindow):
+    files_offered = Signal(list)  # paths to import; an empty list asks the user to choose them
+    item_wanted = Signal(object, object)  # an Item and an Hour or None, for the Book page to go to
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.session = Session(workspace, self)
+        preferences = self.session.preferences
+        theme.apply("dark" if preferences.value("theme") == "dark" else "light")
+        self.setWindowTitle("QSE Desk — Practice" if workspace.practice else "QSE Desk")
+        self.setAcceptDrops(True)
+        self.strip, self.banner, self.status = TopStrip(self.session), Banner(), StatusBar(self.session)
+        self.settings_sections: dict[str, Callable[[], QWidget]] = {}
+        self._makers: dict[str, Callable[[], QWidget]] = {}
+        self._pages: dict[str, QWidget] = {}
+        self._stack, self._rail = QStackedWidget(), QListWidget()
+        self._rail.setProperty("role", "rail")
+        self._rail.setFixedWidth(132)
+        self._rail.setIconSize(QSize(18, 18))
+        self._rail.currentTextChanged.connect(lambda name: self._stack.setCurrentWidget(self.page(name)))
+        self._menus = {name: self.menuBar().addMenu(f"&{name}") for name in _MENUS}
+        for menu in self._menus.values():
+            menu.menuAction().setVisible(False)
+        message = column(self.banner)
+        message.setContentsMargins(MARGIN, 6, MARGIN, 0)
+        body = column(message, self._stack, gap=0)
+        body.setStretch(1, 1)
+        self.setCentralWidget(framed(column(self.strip, row(self._rail, body, gap=0), gap=0), ""))
+        self.setStatusBar(self.status)
+        self.session.background.failed.connect(self.report)
+        self.resize(1340, 720)
+        if isinstance(geometry := preferences.value("geometry"), QByteArray):
+            self.restoreGeometry(geometry)
+
+    def add_page(self, name: str, picture: str, make: Callable[[], QWidget]) -> None:
+        """The page is not built until it is first needed."""
+        self._makers[name] = make
+        self._rail.addItem(QListWidgetItem(theme.icon(picture), name))
+        self.add_action("View", name, lambda: self.show_page(name), f"Ctrl+{len(self._makers)}")
+
+    def add_action(self, menu: str, words: str, triggered: Callable[[], object], keys: str = "") -> QAction:
+        action = self._menus[menu].addAction(words)
+        action.setShortcut(QKeySequence(keys))
+        action.triggered.connect(lambda: triggered())
+        self._menus[menu].menuAction().setVisible(True)
+        return action
+
+    def add_separator(self, menu: str) -> None:
+        self._menus[menu].addSeparator()
+
+    def page(self, name: str) -> QWidget:
+        if name not in self._pages:
+            self._pages[name] = self._makers[name]()
+            self._stack.addWidget(self._pages[name])
+        return self._pages[name]
+
+    def show_page(self, name: str) -> QWidget:
+        self._rail.setCurrentRow(list(self._makers).index(name))
+        return self.page(name)
+
+    def start(self) -> None:
+        """Call once every feature is installed."""
+        self.add_separator("File")
+        self.add_action("File", "Quit", self.close, "Ctrl+Q")
+        self.add_separator("View")
+        self.add_action("View", "Previous day", lambda: self.strip.step(-1), "Alt+Left")
+        self.add_action("View", "Next day", lambda: self.strip.step(1), "Alt+Right")
+        self.add_action(
+            "View", "Tomorrow", lambda: self.session.select_day(self.session.workspace.tomorrow()), "Ctrl+T"
+        )
+        self.add_action("View", "Switch light and dark", self.switch_theme)
+        self.session.reload()
+        last = str(self.session.preferences.value("page"))
+        self.show_page(last if last in self._makers else next(iter(self._makers))).setFocus()
+
+    def switch_theme(self) -> None:
+        name = "light" if self.session.preferences.value("theme") == "dark" else "dark"
+        self.session.preferences.setValue("theme", name)
+        theme.apply(name)
+        self.session.reloaded.emit()  # charts take their colours when they are drawn
+
+    def report(self, error: BaseException) -> None:
+        """The user's problem goes in the banner; a bug of ours is logged and shown in full."""
+        if isinstance(error, RefusedError):
+            self.banner.say(str(error), "" if isinstance(error, StoppedError) else "bad")
+            return
+        log.error("Unexpected error", exc_info=error)
+        if not self.findChild(FaultDialog):  # one that recurs on every tick must not bury the window
+            FaultDialog(self, "".join(traceback.format_exception(error))).show()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.files_offered.emit([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if focused := self.focusWidget():
+            focused.clearFocus()  # a cell that is still being typed in is saved
+        self.session.preferences.setValue("geometry", self.saveGeometry())
+        self.session.preferences.setValue("page", self._rail.currentItem().text())
+        self.session.close()
+        super().closeEvent(event)
