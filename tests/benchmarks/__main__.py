@@ -1,0 +1,40 @@
+"""Runs every benchmark, or those named, and prints each figure beside its target."""
+
+import compileall
+import importlib
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import ROOT
+
+
+def run(name):
+    met = True
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            for result in importlib.import_module(f"tests.benchmarks.bench_{name}").run(Path(folder)):
+                verdict = "" if not result.target else "met" if result.met else "SHORT"
+                figure = f"{result.value:.3g} {result.unit}"
+                print(f"{name}: {result.name:<58}{figure:>12}  {result.target:<8}{verdict:<6}{result.note}", flush=True)
+                met &= result.met
+        except pytest.skip.Exception as reason:
+            print(f"{name}: skipped, {reason}")
+    return met
+
+
+def main(names):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    if len(names) == 1:
+        compileall.compile_dir(ROOT / "qse_desk", quiet=1)  # as an installed copy would be
+        return not run(names[0])
+    names = names or sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+    # A process each, so that one's heap does not slow the next.
+    return max(subprocess.call([sys.executable, "-m", "tests.benchmarks", name], cwd=ROOT) for name in names)
+
+
+sys.exit(main(sys.argv[1:]))
