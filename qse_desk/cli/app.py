@@ -7,13 +7,26 @@ from typing import Annotated
 
 import typer
 
-from qse_desk.cli import book, credit, files, launch, results, settings, timeline, verify
+from qse_desk.cli import (
+    book,
+    claims,
+    credit,
+    feeds,
+    files,
+    launch,
+    practice,
+    results,
+    sending,
+    settings,
+    timeline,
+    verify,
+)
 from qse_desk.cli.options import REFUSED
 from qse_desk.cli.output import say
 from qse_desk.market.errors import RefusedError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for group in (launch, files, settings, book, credit, timeline, results, verify):
+for group in (launch, files, feeds, settings, book, credit, timeline, sending, results, claims, verify, practice):
     app.add_typer(group.commands)
 
 

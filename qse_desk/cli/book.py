@@ -33,13 +33,7 @@ def show_book(context: typer.Context, day: Day, qse: Qse = None, as_json: Json =
         print_json({"day": day, "items": items})
     else:
         rows = (
-            (
-                s.item.qse,
-                s.item.product,
-                s.item.label,
-                book.status(s.item).label,
-                describe_hours(s.hours, day),
-            )
+            (s.item.qse, s.item.product, s.item.label, book.status(s.item).label, describe_hours(s.hours, day))
             for s in drafts
         )
         print_table(("QSE", "Product", "Item", "Status", "Hours"), rows)

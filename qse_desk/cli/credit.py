@@ -27,12 +27,7 @@ def show_credit(context: typer.Context, day: Day, qse: Qse = None, as_json: Json
     report = credit(open_workspace(context), day, qse)
     if as_json:
         items = [
-            {
-                **item_fields(item),
-                "exposure": cents(c.exposure),
-                "accepted": c.accepted,
-                "history_days": c.history_days,
-            }
+            {**item_fields(item), "exposure": cents(c.exposure), "accepted": c.accepted, "history_days": c.history_days}
             for item, c in report.items.items()
         ]
         print_json(

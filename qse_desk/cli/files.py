@@ -16,9 +16,7 @@ commands = typer.Typer()
 @commands.command("import")
 def import_(context: typer.Context, paths: list[Path], qse: Qse = None, as_json: Json = False) -> None:
     """Read files, folders and zips, each recognised by its content."""
-    from qse_desk.desk.importing import (
-        import_files,
-    )  # the file readers would slow every other command's start
+    from qse_desk.desk.importing import import_files  # the file readers would slow every other command's start
 
     files = import_files(open_workspace(context), paths, qse).files
     if as_json:

@@ -32,11 +32,7 @@ def print_json(result: dict[str, object]) -> None:
 
 
 def item_fields(item: Item) -> dict[str, str]:
-    return {
-        "qse": item.qse,
-        "product": item.product,
-        **{name: value for name, value in item.key.items() if value},
-    }
+    return {"qse": item.qse, "product": item.product, **{name: value for name, value in item.key.items() if value}}
 
 
 def cents(amount: Decimal | None) -> Decimal | None:
@@ -58,10 +54,7 @@ def _printable(value: object) -> str:
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A heading that starts with `>` sets its column to the right."""
-    lines = [
-        [heading.lstrip(">") for heading in headings],
-        *([_printable(cell) for cell in row] for row in rows),
-    ]
+    lines = [[heading.lstrip(">") for heading in headings], *([_printable(cell) for cell in row] for row in rows)]
     widths = [max(len(line[n]) for line in lines) for n in range(len(headings))]
     lines.insert(1, ["-" * width for width in widths])
     aligns = [str.rjust if heading.startswith(">") else str.ljust for heading in headings]

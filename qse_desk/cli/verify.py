@@ -15,12 +15,7 @@ def verify(context: typer.Context, as_json: Json = False) -> None:
     verdict = auditing.verify(open_workspace(context))
     if as_json:
         print_json(
-            {
-                "intact": verdict.intact,
-                "entries": verdict.entries,
-                "head": verdict.head,
-                "faults": verdict.faults,
-            }
+            {"intact": verdict.intact, "entries": verdict.entries, "head": verdict.head, "faults": verdict.faults}
         )
     elif verdict.intact:
         print(f"Intact: {verdict.entries} journal entries, {verdict.originals} originals. Head {verdict.head}")

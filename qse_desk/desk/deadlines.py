@@ -9,13 +9,13 @@ from qse_desk.market.journal import Change
 from qse_desk.market.notices import Notice, NoticeKind
 from qse_desk.protocols import timeline as day_ahead
 from qse_desk.protocols.timeline import Timeline
-from qse_desk.store import kinds
+from qse_desk.store.timeline_kinds import NOTICES
 
 
 def timeline(workspace: Workspace, day: date, at: datetime | None = None) -> Timeline:
     """The timeline as it was known at an instant; by default, with every notice on record."""
     with workspace.reading() as reader:
-        return day_ahead.timeline(rules_for(reader, day), reader.all(kinds.NOTICES, day), at)
+        return day_ahead.timeline(rules_for(reader, day), reader.all(NOTICES, day), at)
 
 
 def record_extension(workspace: Workspace, day: date, until: time, words: str = "") -> Change:
@@ -27,5 +27,5 @@ def record_extension(workspace: Workspace, day: date, until: time, words: str = 
     summary = f"Bids for {day} close at {until:%H:%M}"
     with workspace.operation("extend", summary) as operation:
         original = operation.keep("extension.txt", f"{summary}\nRecorded {now.isoformat()}\n{words}".encode())
-        operation.put(kinds.NOTICES, Notice(NoticeKind.SUBMISSION_EXTENDED, day, new_close, words, now, now, original))
+        operation.put(NOTICES, Notice(NoticeKind.SUBMISSION_EXTENDED, day, new_close, words, now, now, original))
     return operation.changed

@@ -8,6 +8,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from qse_desk.desk import credit_inputs, notices, statements
 from qse_desk.desk.awards import put_awards
 from qse_desk.desk.drafting import apply_edits, book_for
 from qse_desk.desk.portfolio import enrol, put_resources
@@ -167,6 +168,9 @@ def store(
             original = operation.keep(arrival.name, arrival.content) if used else ""
             for file in arrival.files:
                 notes = [_store_prices(operation, file, original)]
+                if records := file.contents.records:
+                    jobs = (credit_inputs, notices, statements)
+                    notes += [job.store_imported(operation, records, original) for job in jobs]
                 if file.contents.awards:
                     notes.append(_store_awards(operation, file, original, qse))
                 report.append(ImportedFile(file.name, file.kind, file.label, file.rows, "; ".join(filter(None, notes))))

@@ -52,12 +52,7 @@ def reconcile(workspace: Workspace, day: date, qse: str | None = None) -> Reconc
         prices = {market: price_grid(reader, market, wanted, day, day) for market, wanted in names.items()}
     by_award = [(item, settlement.award_line(item, each, portfolio, prices)) for item, each in cleared]
     mismatches = [
-        Mismatch(
-            item,
-            line.hour,
-            "price",
-            f"Awarded at {dollars(each.price)}; ERCOT published {dollars(line.price)}.",
-        )
+        Mismatch(item, line.hour, "price", f"Awarded at {dollars(each.price)}; ERCOT published {dollars(line.price)}.")
         for (item, each), (_, line) in zip(cleared, by_award, strict=True)
         if each.price is not None and line.price is not None and each.price != line.price
     ]

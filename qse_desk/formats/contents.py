@@ -22,6 +22,7 @@ class Contents:
     award_scopes: list[AwardScope] = field(default_factory=list)
     crrs: list[CrrHolding] = field(default_factory=list)
     obligations: list[AsObligation] = field(default_factory=list)
+    records: list[object] = field(default_factory=list)  # anything else; the job that owns each type stores it
 
     def extend(self, other: "Contents") -> None:
         for each in fields(self):
@@ -35,6 +36,16 @@ class Layout:
     columns: tuple[str, ...]  # a header with all of these is this layout
     read: Callable[[Table], Contents]
     qse_column: str = ""  # where one QSE can be picked out of the whole market
+
+
+@dataclass(frozen=True)
+class Document:
+    """A kind of file that is not a table, such as an XML message."""
+
+    kind: str
+    label: str
+    recognise: Callable[[bytes], bool]  # a quick look, at the start of the file if that will do
+    read: Callable[[str, bytes, str | None], tuple[int, Contents]]  # name, content and QSE, to rows and contents
 
 
 @dataclass

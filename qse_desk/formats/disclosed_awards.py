@@ -84,15 +84,7 @@ LAYOUTS = (
         id="Offer ID",
         **_AT_A_POINT,
     ),
-    _layout(
-        "ptp-awards",
-        "PTP awards",
-        Product.PTP_BID,
-        "PtP Bid Award - MW",
-        "PtP Bid - Price",
-        id="Bid ID",
-        **PATH,
-    ),
+    _layout("ptp-awards", "PTP awards", Product.PTP_BID, "PtP Bid Award - MW", "PtP Bid - Price", id="Bid ID", **PATH),
     Layout(
         "load-resource-awards",
         "Load Resource awards",

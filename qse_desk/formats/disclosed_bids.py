@@ -63,10 +63,7 @@ def _as_blocks(table: Table) -> list[tuple[AsBlock, ...]]:
     blocks: list[list[AsBlock]] = [[] for _ in range(len(table))]
     for n in range(1, 6):
         columns = [table.read(f"PRICE{n} {column}", optional_number) for column in _RESERVE_COLUMNS.values()]
-        sizes, fixed = (
-            table.read(f"QUANTITY MW{n}", optional_number),
-            table.read(f"BLOCK INDICATOR{n}", _FIXED),
-        )
+        sizes, fixed = (table.read(f"QUANTITY MW{n}", optional_number), table.read(f"BLOCK INDICATOR{n}", _FIXED))
         for row, (mw, *offered) in enumerate(zip(sizes, *columns, strict=True)):
             prices = {each: price for each, price in zip(_RESERVE_COLUMNS, offered, strict=True) if price is not None}
             if mw is not None and prices:

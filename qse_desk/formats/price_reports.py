@@ -31,10 +31,7 @@ def _point_prices(table: Table, market: Market) -> PriceBatch:
 def _real_time(table: Table) -> Contents:
     # A zone is listed twice under one name. Its energy-weighted price must never stand in for the plain one.
     weighted = [kind.upper().endswith("EW") for kind in table.read("Settlement Point Type", cells.text)]
-    parts = {
-        Market.RT: table.where([not each for each in weighted]),
-        Market.RT_WEIGHTED: table.where(weighted),
-    }
+    parts = {Market.RT: table.where([not each for each in weighted]), Market.RT_WEIGHTED: table.where(weighted)}
     return Contents(prices=[_point_prices(part, market) for market, part in parts.items() if len(part)])
 
 

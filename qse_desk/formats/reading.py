@@ -1,12 +1,15 @@
 """Recognises a file by its content and reads it."""
 
 from qse_desk.formats import (
+    book,
     cells,
+    credit,
     disclosed_awards,
     disclosed_bids,
     disclosed_resources,
-    holdings,
+    notices,
     price_reports,
+    results,
 )
 from qse_desk.formats.contents import SKIPPED, Layout, ReadFile
 from qse_desk.formats.sheets import Sheet, sheets
@@ -14,12 +17,16 @@ from qse_desk.formats.tables import Header, Table
 
 # The first match wins. Prices come last, because award files have all the columns of a price file.
 LAYOUTS = (
+    *book.LAYOUTS,
     *disclosed_bids.LAYOUTS,
     *disclosed_resources.LAYOUTS,
     *disclosed_awards.LAYOUTS,
-    *holdings.LAYOUTS,
+    *results.LAYOUTS,
+    *credit.LAYOUTS,
+    *notices.LAYOUTS,
     *price_reports.LAYOUTS,
 )
+DOCUMENTS = (*book.DOCUMENTS, *results.DOCUMENTS, *credit.DOCUMENTS, *notices.DOCUMENTS)
 _ROWS_ABOVE_HEADER = 30
 
 
@@ -50,6 +57,10 @@ def read_file(name: str, content: bytes, qse: str | None = None) -> list[ReadFil
     """With a QSE, the rows of other QSEs are left out. What is in no known layout comes back as SKIPPED."""
     found: dict[tuple[str, str], ReadFile] = {}
     for sheet in sheets(name, content):
+        if document := next((each for each in DOCUMENTS if sheet.content and each.recognise(sheet.content)), None):
+            read = document.read(sheet.file, sheet.content, qse)
+            found[sheet.file, document.kind] = ReadFile(sheet.file, document.kind, document.label, *read)
+            continue
         try:
             recognised = _recognise(sheet)
         except _UnknownLayoutError as cause:

@@ -17,6 +17,7 @@ class Sheet(NamedTuple):
     file: str  # a zip's member is named `outer.zip/inner.csv`
     tab: str
     rows: Sequence[Sequence[Cell]]
+    content: bytes = b""  # of a file that is not a workbook
 
     @property
     def source(self) -> str:
@@ -25,7 +26,7 @@ class Sheet(NamedTuple):
 
 def sheets(name: str, content: bytes, depth: int = 0) -> Iterator[Sheet]:
     if not content.startswith(b"PK"):
-        yield Sheet(name, "", _csv_rows(name, content))
+        yield Sheet(name, "", _csv_rows(name, content), content)
         return
     if depth == MAX_ZIP_DEPTH:
         raise RefusedError(f"{name}: zips are nested more than {MAX_ZIP_DEPTH} deep.")

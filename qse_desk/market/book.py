@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item
 from qse_desk.market.submissions import Submission
 
@@ -26,9 +27,18 @@ class Status(StrEnum):
         return self.replace("-", " ").capitalize()
 
 
-class Draft(Struct, frozen=True):
+class Draft(Struct, frozen=True, omit_defaults=True):
     submission: Submission
     order: int  # its place in the sending order, which decides who gets credit first (4.4.10(2))
+    priority: int = 0  # the trader's own: fitting the book to the credit limit serves a higher one first
+
+
+class Remark(Struct, frozen=True):
+    """ERCOT's own words about a submission."""
+
+    text: str
+    severity: str = ""  # ERROR, WARNING or INFORMATIVE
+    hour: Hour | None = None
 
 
 class Standing(Struct, frozen=True, omit_defaults=True):
@@ -40,6 +50,10 @@ class Standing(Struct, frozen=True, omit_defaults=True):
     held: Submission | None  # the version that ERCOT has confirmed it holds
     sent_at: datetime
     order: int  # its place among the day's submissions, which breaks ties in `sent_at`
+    mrid: str = ""  # ERCOT's name for it
+    received_at: datetime | None = None  # by ERCOT's clock
+    remarks: tuple[Remark, ...] = ()
+    originals: tuple[str, ...] = ()  # SHA-256 of each request and reply behind this standing
 
     @property
     def live(self) -> Submission | None:
@@ -91,5 +105,5 @@ class Book:
             old = drafts.pop(edit.before.item, None) if edit.before else None
             if edit.after:
                 last += old is None
-                drafts[edit.after.item] = Draft(edit.after, old.order if old else last)
+                drafts[edit.after.item] = Draft(edit.after, old.order, old.priority) if old else Draft(edit.after, last)
         return replace(self, drafts=drafts)

@@ -209,9 +209,7 @@ _NOTATIONS: dict[type[Terms], _Notation] = {
         lambda terms: _points(terms.blocks),
     ),
     SelfArrangedTerms: _Notation(
-        "12.5, or parts RRSPF=10 RRSUF=2.5",
-        _whole_line(_read_self_arranged),
-        lambda terms: _pairs(terms.parts),
+        "12.5, or parts RRSPF=10 RRSUF=2.5", _whole_line(_read_self_arranged), lambda terms: _pairs(terms.parts)
     ),
     PtpTerms: _Notation(
         "25@4.5, or 25@4.5 block",

@@ -30,11 +30,7 @@ class Market(StrEnum):
 
     DAM = "dam", "DAM"
     RT = "rt", "Real-Time", 4
-    RT_WEIGHTED = (
-        "rt-weighted",
-        "Real-Time, energy-weighted",
-        4,
-    )  # a zone's second price, for metered load only
+    RT_WEIGHTED = ("rt-weighted", "Real-Time, energy-weighted", 4)  # a zone's second price, for metered load only
     MCPC = "mcpc", "DAM AS"
     RT_MCPC = "rt-mcpc", "Real-Time AS", 4
     LAMBDA = "lambda", "DAM system lambda", 1, 5

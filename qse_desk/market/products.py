@@ -53,13 +53,7 @@ _SPECS = {
         "AS-Only offer", "AS-Only", "4.4.7.2.3", ("id", "service"), terms.AsOnlyTerms, tuple(Service), False
     ),
     Product.SELF_ARRANGED_AS: ProductSpec(
-        "self-arranged AS",
-        "Self-arranged",
-        "4.4.7.1",
-        ("service",),
-        terms.SelfArrangedTerms,
-        tuple(Service),
-        False,
+        "self-arranged AS", "Self-arranged", "4.4.7.1", ("service",), terms.SelfArrangedTerms, tuple(Service), False
     ),
     Product.PTP_BID: ProductSpec("PTP bid", "PTP", "4.4.6.1", ("id", "source", "sink"), terms.PtpTerms, expires=False),
 }

@@ -69,14 +69,7 @@ class OfferKind(StrEnum):
 
 
 _OFFERED = {
-    OfferKind.ON_LINE: (
-        Reserve.REGUP,
-        Reserve.RRSPF,
-        Reserve.RRSFF,
-        Reserve.RRSUF,
-        Reserve.ONNS,
-        Reserve.ECRS,
-    ),
+    OfferKind.ON_LINE: (Reserve.REGUP, Reserve.RRSPF, Reserve.RRSFF, Reserve.RRSUF, Reserve.ONNS, Reserve.ECRS),
     OfferKind.REG_DOWN: (Reserve.REGDN,),
     OfferKind.OFF_LINE: (Reserve.OFFNS, Reserve.OFFEC),
 }

@@ -20,12 +20,7 @@ RESOURCES = (
     Resource("DEMO_CC1_2", QSE, ResourceKind.GENERATION, "DEMO_CC1", "CCGT90", train="DEMO_CC1"),
     Resource("DEMO_BESS_ESR1", QSE, ResourceKind.STORAGE, "DEMO_BESS_RN", "ESR"),
 )
-_RANGES = {
-    "DEMO_GAS_GT1": (120, 40),
-    "DEMO_CC1_1": (240, 110),
-    "DEMO_CC1_2": (480, 220),
-    "DEMO_BESS_ESR1": (50, -50),
-}
+_RANGES = {"DEMO_GAS_GT1": (120, 40), "DEMO_CC1_1": (240, 110), "DEMO_CC1_2": (480, 220), "DEMO_BESS_ESR1": (50, -50)}
 _HUBS = [point for point in POINTS if point.startswith("HB_")]
 _ZONES = [point for point in POINTS if point.startswith("LZ_")]
 _HOUR_SETS = ("all", "on-peak", "1-10", "6-9,17-21", "off-peak")
@@ -84,10 +79,7 @@ class _Drafter:
             yield self._flat(Product.THREE_PART_OFFER, "all", f"{line} {_FUEL}", resource=resource)
         battery = "DEMO_BESS_ESR1"
         yield self._flat(Product.ESR_CURVE, "all", "-50@10; 0@19; 0@38; 50@55", resource=battery)
-        for kind, line in (
-            (OfferKind.ON_LINE, "15 REGUP=3 RRSPF=2.5; 10 ECRS=4"),
-            (OfferKind.REG_DOWN, "20@1.2"),
-        ):
+        for kind, line in ((OfferKind.ON_LINE, "15 REGUP=3 RRSPF=2.5; 10 ECRS=4"), (OfferKind.REG_DOWN, "20@1.2")):
             yield self._flat(Product.AS_OFFER, "all", line, resource=battery, service=kind.value)
         yield self._flat(Product.AS_ONLY_OFFER, "on-peak", "10@4; 5@9", id="NS01", service=Service.NSPIN.value)
         yield self._flat(Product.SELF_ARRANGED_AS, "all", "RRSPF=6 RRSUF=2", service=Service.RRS.value)

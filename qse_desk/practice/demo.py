@@ -16,6 +16,7 @@ from qse_desk.market.prices import Market
 from qse_desk.market.services import Service
 from qse_desk.practice import book
 from qse_desk.practice.awards import invented_awards
+from qse_desk.practice.incident import stage_incident
 from qse_desk.practice.prices import POINTS, invented_prices
 from qse_desk.store import kinds
 from qse_desk.store.operation import Operation
@@ -77,6 +78,7 @@ def open_demo(folder: Path, clock: Clock = system_clock) -> Workspace:
     workspace = Workspace(folder, clock)
     try:
         _bring_up_to_date(workspace)
+        stage_incident(workspace)
     except BaseException:
         workspace.close()
         raise

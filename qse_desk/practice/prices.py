@@ -24,13 +24,7 @@ POINTS = {
     "DEMO_CC1": (1.1, 0.2),
     "DEMO_BESS_RN": (-0.8, 0.9),
 }
-_SERVICE_LEVELS = {
-    Service.REGUP: 3.2,
-    Service.REGDN: 1.6,
-    Service.RRS: 2.4,
-    Service.ECRS: 2.0,
-    Service.NSPIN: 3.8,
-}
+_SERVICE_LEVELS = {Service.REGUP: 3.2, Service.REGDN: 1.6, Service.RRS: 2.4, Service.ECRS: 2.0, Service.NSPIN: 3.8}
 _ENDING = np.array([hour.ending for hour in HOURS])
 
 

@@ -45,13 +45,7 @@ AS_PAYMENTS = {
 }
 AS_ONLY_PAYMENTS = {
     service: Charge(
-        f"DAPC{x}OAMT",
-        f"{service.label} sold, AS-Only",
-        f"4.6.4.1.{n}",
-        -1,
-        Market.MCPC,
-        f"MCPC{x}",
-        f"DA{x}OAWD",
+        f"DAPC{x}OAMT", f"{service.label} sold, AS-Only", f"4.6.4.1.{n}", -1, Market.MCPC, f"MCPC{x}", f"DA{x}OAWD"
     )
     for service, (x, n) in _SERVICES.items()
 }
@@ -111,13 +105,7 @@ class Line:
 
 
 def _line(
-    charge: Charge,
-    qse: str,
-    place: Place,
-    hour: Hour,
-    mw: Decimal,
-    day: date,
-    prices: Mapping[Market, PriceGrid],
+    charge: Charge, qse: str, place: Place, hour: Hour, mw: Decimal, day: date, prices: Mapping[Market, PriceGrid]
 ) -> Line:
     return Line(charge, qse, place, hour, mw, tuple(prices[charge.market].hourly(name, day, hour) for name in place))
 

@@ -10,7 +10,7 @@ import msgspec
 
 from qse_desk.market.awards import Award
 from qse_desk.market.book import Draft, Standing
-from qse_desk.market.notices import Notice
+from qse_desk.market.network import DeEnergizedPoints, SimilarPoints, Station
 from qse_desk.market.portfolio import AsObligation, CrrHolding, OperatingPlan, Qse, Resource
 from qse_desk.market.practice import Practice
 from qse_desk.market.products import Item
@@ -56,6 +56,8 @@ RESOURCES = Kind("resource", Resource, lambda resource: address(None, resource.q
 PLANS = Kind("plan", OperatingPlan, lambda plan: address(plan.day, plan.qse, plan.resource))
 CRRS = Kind("crr", CrrHolding, lambda crr: address(crr.day, "", crr.counter_party, crr.source, crr.sink))
 OBLIGATIONS = Kind("obligation", AsObligation, lambda due: address(due.day, due.qse, due.service, due.final))
-NOTICES = Kind("notice", Notice, lambda notice: address(notice.day, "", notice.original))
 SETTINGS = Kind("setting", Override, lambda s: address(None, "", s.key, s.counter_party, s.first_day, s.last_day))
 PRACTICE = Kind("practice", Practice, lambda practice: address(None, ""))
+DE_ENERGIZED = Kind("de-energized", DeEnergizedPoints, lambda points: address(points.day, ""))
+SIMILAR = Kind("similar", SimilarPoints, lambda points: address(points.day, ""))
+STATIONS = Kind("station", Station, lambda station: address(None, "", station.name))

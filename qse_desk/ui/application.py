@@ -8,11 +8,11 @@ from logging.handlers import RotatingFileHandler
 from PySide6.QtWidgets import QApplication
 
 from qse_desk.desk.workspace import Workspace
-from qse_desk.ui import book, credit, importing, prices, results, settings, timeline
+from qse_desk.ui import book, claims, credit, importing, practice, prices, results, sending, settings, timeline, upkeep
 from qse_desk.ui.window import MainWindow
 
 # Pages appear in this order.
-FEATURES = (importing, book, credit, timeline, results, prices, settings)
+FEATURES = (importing, book, credit, timeline, sending, results, claims, prices, practice, upkeep, settings)
 
 
 def open_window(workspace: Workspace) -> MainWindow:

@@ -21,12 +21,14 @@ from qse_desk.ui.widgets.dialogs import FaultDialog
 from qse_desk.ui.widgets.panels import Banner
 
 log = logging.getLogger(__name__)
-_MENUS = ("File", "Edit", "Book", "Market", "View", "Help")
+_MENUS = ("File", "Edit", "Book", "Market", "Practice", "View", "Help")
 
 
 class MainWindow(QMainWindow):
     files_offered = Signal(list)  # paths to import; an empty list asks the user to choose them
     item_wanted = Signal(object, object)  # an Item and an Hour or None, for the Book page to go to
+    credit_wanted = Signal(object, object)  # the same, for the Credit page to explain
+    claim_wanted = Signal(object)  # the notice, mismatch or statement difference that a claim or dispute starts from
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()

@@ -38,8 +38,7 @@ class CreditRule:
 
 CREDIT_RULES: Mapping[Product, CreditRule] = {
     Product.ENERGY_BID: CreditRule(
-        lambda p, item, point: _dam(p, point, p.d),
-        lambda terms, p, pd: formulas.energy_bid(terms.curve, pd, p.e1),
+        lambda p, item, point: _dam(p, point, p.d), lambda terms, p, pd: formulas.energy_bid(terms.curve, pd, p.e1)
     ),
     Product.ENERGY_ONLY_OFFER: CreditRule(
         lambda p, item, point: (

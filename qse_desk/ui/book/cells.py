@@ -2,15 +2,7 @@
 
 from qse_desk.market.curves import Curve, largest_mw
 from qse_desk.market.money import ZERO, plain
-from qse_desk.market.terms import (
-    AsOfferTerms,
-    AsOnlyTerms,
-    EnergyTerms,
-    PtpTerms,
-    SelfArrangedTerms,
-    Style,
-    Terms,
-)
+from qse_desk.market.terms import AsOfferTerms, AsOnlyTerms, EnergyTerms, PtpTerms, SelfArrangedTerms, Style, Terms
 
 
 def _curve(curve: Curve) -> str:

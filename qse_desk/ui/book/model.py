@@ -67,8 +67,7 @@ class BookModel(QAbstractTableModel):
         by, order = self._order
         if 0 <= by < self.columnCount():
             self.items.sort(
-                key=lambda item: unknown_last(self._value(item, by)),
-                reverse=order is Qt.SortOrder.DescendingOrder,
+                key=lambda item: unknown_last(self._value(item, by)), reverse=order is Qt.SortOrder.DescendingOrder
             )
         self.endResetModel()
 

@@ -69,9 +69,7 @@ def _coverage_column(market: Market) -> Column[tuple[date, dict[Market, Coverage
         )
 
     return Column(
-        market.label,
-        lambda each: words(each[1].get(market)),
-        tone=lambda each: "" if market in each[1] else "warning",
+        market.label, lambda each: words(each[1].get(market)), tone=lambda each: "" if market in each[1] else "warning"
     )
 
 

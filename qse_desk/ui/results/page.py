@@ -55,11 +55,7 @@ class ResultsPage(Page):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window.session)
         self._reading = Latest(self.session.background)
-        self.net, self._cleared, self._checks = (
-            Figure("Net DAM amount"),
-            Figure("Awarded"),
-            Figure("Award prices"),
-        )
+        self.net, self._cleared, self._checks = (Figure("Net DAM amount"), Figure("Awarded"), Figure("Award prices"))
         self.charges = RecordTable("charges", _CHARGES)
         self.lines = RecordTable("statement-lines", _LINES)
         self.awards = RecordTable("awards", _AWARDS)
@@ -104,9 +100,7 @@ class ResultsPage(Page):
         self._cleared.show_value(text.count(items, "item"), text.count(len(result.awards), "hourly award"))
         differing = len(result.mismatches)
         self._checks.show_value(
-            text.count(differing, "mismatch", "mismatches"),
-            "Against published prices",
-            "bad" if differing else "",
+            text.count(differing, "mismatch", "mismatches"), "Against published prices", "bad" if differing else ""
         )
         self.charges.set_records(list(result.charges.items()))
         self.lines.set_records(result.lines)

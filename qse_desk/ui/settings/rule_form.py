@@ -80,8 +80,7 @@ class RuleForm(Page):
                 editor.setCursorPosition(0)
             built_in = f"Set by you; built in: {rule.on(rules.day) or 'none'}." if rules.override(key) else ""
             self._note(
-                key,
-                " ".join(filter(None, (rule.help, rule.section and f"Protocols {rule.section}.", built_in))),
+                key, " ".join(filter(None, (rule.help, rule.section and f"Protocols {rule.section}.", built_in)))
             )
 
     def _note(self, key: str, words: str, tone: str = "") -> None:

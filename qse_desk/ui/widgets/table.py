@@ -165,10 +165,7 @@ class RecordTable(QWidget, Generic[R]):
 
     def _values(self, records: Sequence[R]) -> list[list[object]]:
         columns = self.model.columns
-        return [
-            [each.heading for each in columns],
-            *([each.value(record) for each in columns] for record in records),
-        ]
+        return [[each.heading for each in columns], *([each.value(record) for each in columns] for record in records)]
 
     def _moved(self) -> None:
         if (record := self.current()) is not None:

@@ -44,10 +44,7 @@ class WorkingPanel(QFrame):
         across(f"Protocols {working.section}", "caption")
         across(working.formula)
         for each in working.inputs:
-            pair(
-                each.symbol,
-                "unknown" if each.value is None else f"{text.price(each.value)} {each.unit}".strip(),
-            )
+            pair(each.symbol, "unknown" if each.value is None else f"{text.price(each.value)} {each.unit}".strip())
             across(each.meaning, "caption")
         pair("Result", text.money(working.result), "heading")
         if working.note:

@@ -1,0 +1,5 @@
+"""`claim` and `evidence`."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""`fetch`."""
+
+import typer
+
+commands = typer.Typer()

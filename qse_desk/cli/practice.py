@@ -1,0 +1,5 @@
+"""`practice-server`."""
+
+import typer
+
+commands = typer.Typer()

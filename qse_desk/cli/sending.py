@@ -1,0 +1,5 @@
+"""`send`, `cancel` and `sync`."""
+
+import typer
+
+commands = typer.Typer()

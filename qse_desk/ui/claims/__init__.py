@@ -1,0 +1,7 @@
+"""The Claims page."""
+
+from qse_desk.ui.window import MainWindow
+
+
+def install(window: MainWindow) -> None:
+    pass

@@ -1,0 +1,7 @@
+"""The practice market's controls."""
+
+from qse_desk.ui.window import MainWindow
+
+
+def install(window: MainWindow) -> None:
+    pass

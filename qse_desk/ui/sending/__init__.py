@@ -1,0 +1,7 @@
+"""Sending to ERCOT."""
+
+from qse_desk.ui.window import MainWindow
+
+
+def install(window: MainWindow) -> None:
+    pass
