@@ -68,7 +68,7 @@ def read(paths: Sequence[Path], qse: str | None = None, progress: Progress = unw
                 content = path.read_bytes()
                 arrivals.append(Arrival(path.name, content, read_file(path.name, content, qse)))
             found = [file for arrival in arrivals[len(arrivals) - len(files) :] for file in arrival.files]
-            if all(file.kind == SKIPPED for file in found):
+            if all(file.unknown for file in found):
                 raise RefusedError(f"{found[0].name}: {found[0].label}." if found else f"{asked_for} is empty.")
     except OSError as error:
         raise RefusedError(f"{error.filename} cannot be read: {error.strerror}.") from error
@@ -182,3 +182,14 @@ def import_files(
     workspace: Workspace, paths: Sequence[Path], qse: str | None = None, progress: Progress = unwatched
 ) -> Imported:
     return store(workspace, read(paths, qse, progress), qse, progress)
+
+
+def import_bytes(
+    workspace: Workspace, named: Sequence[tuple[str, bytes]], qse: str | None = None, progress: Progress = unwatched
+) -> Imported:
+    """Import files that are in memory, each a name and its content. One in no known layout is refused."""
+    arrivals = [Arrival(name, content, read_file(name, content, qse)) for name, content in named]
+    for arrival in arrivals:
+        if all(file.unknown for file in arrival.files):
+            raise RefusedError(f"{arrival.files[0].name}: {arrival.files[0].label}.")
+    return store(workspace, arrivals, qse, progress)

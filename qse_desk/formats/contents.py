@@ -36,6 +36,12 @@ class Layout:
     columns: tuple[str, ...]  # a header with all of these is this layout
     read: Callable[[Table], Contents]
     qse_column: str = ""  # where one QSE can be picked out of the whole market
+    skipped_because: str = ""
+
+    @classmethod
+    def skipped(cls, label: str, columns: tuple[str, ...], because: str) -> "Layout":
+        """A report that is known and of no use to the desk. It is named, and nothing of it is stored."""
+        return cls(SKIPPED, label, columns, lambda table: Contents(), skipped_because=because)
 
 
 @dataclass(frozen=True)
@@ -58,3 +64,4 @@ class ReadFile:
     rows: int = 0
     contents: Contents = field(default_factory=Contents)
     qses: set[str] = field(default_factory=set)  # those that it has rows for, where one was picked out
+    unknown: bool = False  # skipped because its layout is not known, rather than not used

@@ -64,11 +64,15 @@ def read_file(name: str, content: bytes, qse: str | None = None) -> list[ReadFil
         try:
             recognised = _recognise(sheet)
         except _UnknownLayoutError as cause:
-            found[sheet.source, SKIPPED] = ReadFile(sheet.source, SKIPPED, str(cause))
+            found[sheet.source, SKIPPED] = ReadFile(sheet.source, SKIPPED, str(cause), unknown=True)
             continue
         if recognised is None:
             continue
         layout, table = recognised
+        if layout.skipped_because:
+            reason = f"{layout.label}: {layout.skipped_because}"
+            found[sheet.source, SKIPPED] = ReadFile(sheet.source, SKIPPED, reason)
+            continue
         file = found.setdefault((sheet.file, layout.kind), ReadFile(sheet.file, layout.kind, layout.label))
         if qse and layout.qse_column:
             owners = table.read(layout.qse_column, cells.upper_name)
@@ -77,4 +81,4 @@ def read_file(name: str, content: bytes, qse: str | None = None) -> list[ReadFil
         if len(table):
             file.rows += len(table)
             file.contents.extend(layout.read(table))
-    return list(found.values()) or [ReadFile(name, SKIPPED, "it is empty")]
+    return list(found.values()) or [ReadFile(name, SKIPPED, "it is empty", unknown=True)]
