@@ -5,11 +5,16 @@ from dataclasses import dataclass, field, fields
 
 from qse_desk.formats.tables import Table
 from qse_desk.market.awards import Award, AwardScope
+from qse_desk.market.errors import RefusedError
 from qse_desk.market.portfolio import AsObligation, CrrHolding, OperatingPlan, Resource
 from qse_desk.market.prices import PriceBatch
 from qse_desk.market.submissions import Submission
 
 SKIPPED = "skipped"
+
+
+class QseNeededError(RefusedError):
+    """The file does not say whose it is, and no QSE was given."""
 
 
 @dataclass
