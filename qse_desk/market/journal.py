@@ -42,9 +42,17 @@ class Entry(Struct, frozen=True):
     chain: str
 
 
-def entry_digest(number: int, at: datetime, who: str, operation: str, summary: str, parts: Iterable[str]) -> str:
-    """Taken over the revisions' digests, so that an extract can withhold a revision and still be checked."""
+def summary_digest(summary: str) -> str:
+    return _digest(summary)
+
+
+def sealed_digest(number: int, at: datetime, who: str, operation: str, summary: str, parts: Iterable[str]) -> str:
+    """Taken over the digests of the summary and the revisions, so that an extract can withhold any and be checked."""
     return _digest(number, at.astimezone(UTC).isoformat(), who, operation, summary, list(parts))
+
+
+def entry_digest(number: int, at: datetime, who: str, operation: str, summary: str, parts: Iterable[str]) -> str:
+    return sealed_digest(number, at, who, operation, summary_digest(summary), parts)
 
 
 def link(previous_chain: str, digest: str) -> str:
