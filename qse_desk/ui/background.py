@@ -7,6 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from shiboken6 import isValid
 
 from qse_desk.desk.workspace import Progress
 from qse_desk.market.errors import StoppedError
@@ -16,6 +17,12 @@ Failed = Callable[[BaseException], None]
 
 _COLLECT_EVERY_MS = 2000
 _FULL_COLLECTION_EVERY = 450  # a quarter of an hour
+
+
+def _still_there(callback: object) -> bool:
+    """False for a method of a dialog that was closed while its job ran."""
+    owner = getattr(callback, "__self__", None)
+    return not isinstance(owner, QObject) or isValid(owner)
 
 
 class Background(QObject):
@@ -85,8 +92,8 @@ class Background(QObject):
         if self._closed:
             return
         if error := future.exception():
-            (failed or self.failed.emit)(error)
-        elif done:
+            (failed if failed and _still_there(failed) else self.failed.emit)(error)
+        elif done and _still_there(done):
             done(future.result())
         self.settled.emit()
 
