@@ -81,6 +81,10 @@ class BookPage(Page):
             self.grid.setCurrentIndex(self.model.index(self.model.items.index(item), column))
             self.grid.setFocus()
 
+    def selected_items(self) -> list[Item]:
+        """The rows that the selection touches, with those that are deleted here and still live at ERCOT."""
+        return list(self.grid.selected_cells())
+
     def new_item(self) -> None:
         dialog = NewItemDialog(self, self.session, self.model.product)
         dialog.added.connect(self.go_to)
