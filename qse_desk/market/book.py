@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+from qse_desk.market.connections import Environment
 from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item
 from qse_desk.market.submissions import Submission
@@ -41,11 +42,19 @@ class Remark(Struct, frozen=True):
     hour: Hour | None = None
 
 
+class Holding(Struct, frozen=True):
+    """How ERCOT took the version that it holds. This comes back into force if a later version fails."""
+
+    status: Status
+    order: int
+    received_at: datetime | None
+
+
 class Standing(Struct, frozen=True, omit_defaults=True):
-    """Where an item stands with ERCOT."""
+    """Where an item stands with ERCOT. `order` and `received_at` are those of the live version."""
 
     item: Item
-    status: Status
+    status: Status  # DRAFT where a read-back has shown that ERCOT never had it
     sent: Submission | None  # the last version that left here
     held: Submission | None  # the version that ERCOT has confirmed it holds
     sent_at: datetime
@@ -54,11 +63,24 @@ class Standing(Struct, frozen=True, omit_defaults=True):
     received_at: datetime | None = None  # by ERCOT's clock
     remarks: tuple[Remark, ...] = ()
     originals: tuple[str, ...] = ()  # SHA-256 of each request and reply behind this standing
+    note: str = ""  # our words, where ERCOT's do not explain the status
+    environment: Environment | None = None  # None: uploaded by hand, with no profile in use
+    tag: str = ""  # the externalId of the last send, by which its notification is known
+    held_as: Holding | None = None
+    cancelling: bool = False  # the unknown outcome is that of a cancel
+    read_back: bool = False  # the unknown outcome has been looked for, so the item may be sent again
+    withdrawn: bool = False  # the trader cancelled it, so it is not sent again unasked
+
+    @property
+    def unconfirmed(self) -> bool:
+        return self.status in (Status.UNKNOWN, Status.SUBMITTED)
 
     @property
     def live(self) -> Submission | None:
         """The version that may be using credit, and may clear."""
-        return self.held if self.status in (Status.REJECTED, Status.CANCELLED) else self.sent or self.held
+        if self.status in (Status.PENDING, Status.ACCEPTED) or self.cancelling:
+            return self.held or self.sent
+        return self.sent or self.held if self.unconfirmed else self.held
 
 
 class Edit(Struct, frozen=True):
@@ -93,9 +115,15 @@ class Book:
         standing = self.standings.get(item)
         if standing is None:
             return Status.DRAFT
-        if standing.status is Status.UNKNOWN or standing.sent == self.submission(item):
+        draft, live = self.submission(item), standing.live
+        if standing.status is Status.UNKNOWN or (draft is None and (live is None or standing.sent is None)):
             return standing.status
-        return Status.CHANGED if standing.live else Status.DRAFT
+        failed = standing.status in (Status.REJECTED, Status.CANCELLED)
+        if live and live == draft:  # which may be an earlier version, left standing by a rejected change
+            return standing.held_as.status if failed and standing.held_as else standing.status
+        if failed and standing.sent == draft:
+            return standing.status
+        return Status.CHANGED if live else Status.DRAFT
 
     def edited(self, edits: Iterable[Edit]) -> "Book":
         """The book after these edits. An edited item keeps its place, renamed or not; a new one goes last."""

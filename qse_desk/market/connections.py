@@ -1,0 +1,52 @@
+"""How a QSE reaches ERCOT, and the record of each message that it sent there."""
+
+from datetime import date, datetime
+from enum import StrEnum
+
+from msgspec import Struct
+
+
+class Environment(StrEnum):
+    PRACTICE = "practice"
+    MOTE = "mote"  # ERCOT's Market Operations Test Environment
+    PRODUCTION = "production"
+
+    @property
+    def label(self) -> str:
+        return "MOTE" if self is Environment.MOTE else self.capitalize()
+
+    @property
+    def market(self) -> str:
+        """Who answers, in a sentence."""
+        return {"practice": "the practice market", "mote": "ERCOT's MOTE"}.get(self, "ERCOT")
+
+
+class Profile(Struct, frozen=True, omit_defaults=True):
+    """It names the certificate's file. The password is never a part of it."""
+
+    qse: str
+    environment: Environment
+    url: str
+    certificate: str
+    user_id: str
+    authority: str = ""  # a PEM file to verify the server against, in place of the system's certificates
+    signer: str = ""  # ERCOT's public certificate. With it, a reply that ERCOT did not sign is not believed.
+    may_send: bool = False  # the opt-in that production needs
+    in_use: bool = False  # true of one profile per QSE
+
+    @property
+    def secret_name(self) -> str:
+        return f"certificate {self.certificate}"
+
+
+class Exchange(Struct, frozen=True, omit_defaults=True):
+    """One request and its reply, each kept byte for byte."""
+
+    qse: str
+    day: date
+    environment: Environment
+    at: datetime
+    summary: str
+    request: str  # SHA-256
+    reply: str = ""  # blank until a reply has come
+    outcome: str = "No reply recorded"
