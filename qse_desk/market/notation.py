@@ -6,6 +6,7 @@ Writing and reading back gives the same terms.
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -22,6 +23,7 @@ from qse_desk.market.terms import (
     EsrTerms,
     FuelMix,
     PtpTerms,
+    Reason,
     SelfArrangedTerms,
     Style,
     Terms,
@@ -30,6 +32,8 @@ from qse_desk.market.terms import (
 
 _COSTS = {"hot": "hot", "inter": "intermediate", "cold": "cold", "min": "minimum_energy"}
 _FUELS = {"fuel": "curve_fuel", "startfuel": "startup_fuel"}
+_WHY = re.compile(r'\bwhy\s*=\s*"((?:[^"]|"")*)"', re.IGNORECASE)  # a quote inside is doubled
+_EXPIRY = re.compile(r"D ?([-+] ?\d{1,4})? +([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", re.IGNORECASE | re.ASCII)
 
 
 class _Words:
@@ -78,6 +82,12 @@ class _Words:
     def number(self, name: str) -> Decimal | None:
         return parse_number(self._pairs.pop(name)) if name in self._pairs else None
 
+    def reason(self) -> Reason | None:
+        code = self._pairs.pop("reason", None)
+        if code is not None and code.upper() not in tuple(Reason):
+            raise RefusedError(f"the reason must be one of {', '.join(Reason)}")
+        return Reason(code.upper()) if code else None
+
     def fuel(self, name: str) -> FuelMix | None:
         if name not in self._pairs:
             return None
@@ -118,11 +128,15 @@ def _write_energy(terms: EnergyTerms) -> str:
     return _line(_points(terms.curve), unusual and terms.style, terms.multi_hour and "block")
 
 
-def _read_three_part(words: _Words, item: Item) -> ThreePartTerms:
+def _read_three_part(text: str, item: Item) -> ThreePartTerms:
+    why = _WHY.search(text)  # free text, which keeps its capitals and spaces
+    words = _Words(_WHY.sub(" ", text, count=1))
     fields: dict[str, Any] = {field: words.number(name) for name, field in _COSTS.items()}
     curve = words.points(least=0 if any(cost is not None for cost in fields.values()) else 1)
     fields |= {field: words.fuel(name) for name, field in _FUELS.items()}
     flag = words.one_of("inclusive", "exclusive")
+    fields |= {"reason": words.reason(), "reason_text": why[1].replace('""', '"') if why else ""}
+    words.finish()
     return ThreePartTerms(curve, inclusive=None if flag is None else flag == "inclusive", **fields)
 
 
@@ -134,6 +148,8 @@ def _write_three_part(terms: ThreePartTerms) -> str:
         *(f"{name}={plain(cost)}" for name, cost in costs if cost is not None),
         *(f"{name}={plain(mix.fip)}/{plain(mix.fop)}" for name, mix in fuels if mix),
         terms.inclusive is not None and ("inclusive" if terms.inclusive else "exclusive"),
+        terms.reason is not None and f"reason={terms.reason}",
+        terms.reason_text and 'why="{}"'.format(terms.reason_text.replace('"', '""')),
     )
 
 
@@ -194,7 +210,7 @@ _NOTATIONS: dict[type[Terms], _Notation] = {
     ),
     ThreePartTerms: _Notation(
         "50@22; 150@38 hot=4000 inter=5000 cold=6000 min=28 fuel=100/0 startfuel=100/0 inclusive",
-        _whole_line(_read_three_part),
+        _read_three_part,
         _write_three_part,
     ),
     EsrTerms: _Notation(
@@ -235,3 +251,21 @@ def read_terms(text: str, item: Item) -> Terms | None:
         return _NOTATIONS[item.product.spec.terms].read(text, item)
     except RefusedError as cause:
         raise RefusedError(f"Cannot read '{text.strip()}': {cause}. Write {example(item.product)}") from None
+
+
+def write_expiry(expiry: timedelta | None) -> str:
+    """A time relative to the Operating Day D, such as `D-1 14:30`. Blank is the default."""
+    if expiry is None:
+        return ""
+    minutes, seconds = divmod(expiry.seconds, 60)
+    day = f"D{expiry.days:+}" if expiry.days else "D"
+    return f"{day} {minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
+
+
+def read_expiry(text: str) -> timedelta | None:
+    if not text.strip():
+        return None
+    if not (match := _EXPIRY.fullmatch(text.strip().replace("−", "-"))):
+        raise RefusedError(f"'{text.strip()}' is not an expiry such as D-1 14:30 or D 00:00 (D is the Operating Day)")
+    days, hours, minutes, seconds = (int(part.replace(" ", "")) for part in match.groups("0"))
+    return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)

@@ -30,6 +30,15 @@ class FuelMix(Struct, frozen=True):
     fop: Decimal  # percent oil
 
 
+class Reason(StrEnum):
+    """Why an Energy Offer Curve was changed (4.4.9.3)."""
+
+    OUT = "OUT"
+    FUEL = "FUEL"
+    DSCM = "DSCM"
+    OTHR = "OTHR"
+
+
 class ThreePartTerms(Struct, frozen=True, omit_defaults=True, tag="three-part"):
     """A Three-Part Supply Offer (4.4.9.1). None is a field that was not given, which is not zero."""
 
@@ -41,6 +50,17 @@ class ThreePartTerms(Struct, frozen=True, omit_defaults=True, tag="three-part"):
     curve_fuel: FuelMix | None = None
     startup_fuel: FuelMix | None = None
     inclusive: bool | None = None  # whether the same capacity is also offered for AS
+    reason: Reason | None = None
+    reason_text: str = ""
+
+    @property
+    def startups(self) -> tuple[Decimal | None, Decimal | None, Decimal | None]:
+        return self.hot, self.intermediate, self.cold
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether there is a Startup Offer or a Minimum-Energy Offer."""
+        return any(cost is not None for cost in (*self.startups, self.minimum_energy))
 
 
 class EsrTerms(Struct, frozen=True, tag="esr"):
