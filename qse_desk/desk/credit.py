@@ -1,8 +1,10 @@
 """Pricing a day's book against each Counter-Party's credit limit."""
 
+import threading
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -10,17 +12,20 @@ from functools import cached_property
 from qse_desk.desk.drafting import TradingDay, open_day
 from qse_desk.desk.portfolio import require_qse
 from qse_desk.desk.workspace import Workspace
-from qse_desk.market.book import Book
+from qse_desk.market.book import Book, Draft, Standing
 from qse_desk.market.money import ZERO, Total
 from qse_desk.market.portfolio import DEFAULT_COUNTER_PARTY
-from qse_desk.market.prices import Market
+from qse_desk.market.prices import Market, PriceGrid
 from qse_desk.market.products import Item
-from qse_desk.market.submissions import Submission
-from qse_desk.protocols.credit import exposure
-from qse_desk.protocols.credit.acceptance import Account, ItemCredit, accept_in_order, accepted_exposure
-from qse_desk.protocols.credit.history import PriceHistory
+from qse_desk.market.rules import Override
+from qse_desk.protocols.credit.estimator import Estimator
+from qse_desk.protocols.credit.ledger import DUST, Account, ItemCredit, Stage, accepted_exposure
+from qse_desk.protocols.credit.offsets import expiring_crrs
 from qse_desk.protocols.credit.parameters import Parameters
+from qse_desk.protocols.credit.sequence import sent_in_order
+from qse_desk.store import kinds
 from qse_desk.store.price_reading import price_grid
+from qse_desk.store.reader import Reader
 
 
 @dataclass(frozen=True)
@@ -31,22 +36,62 @@ class CreditReport:
     qse: str | None = None
 
     @cached_property
+    def lines(self) -> list[ItemCredit]:
+        """Obligations, submissions and refunds. Those that are not rejected add up to `exposure`."""
+        return [each for account in self.accounts for each in account.lines if self.qse in (None, each.item.qse)]
+
+    @cached_property
     def items(self) -> dict[Item, ItemCredit]:
-        everything = (each for account in self.accounts for each in account.items)
-        return {each.item: each for each in everything if self.qse in (None, each.item.qse)}
+        """Each draft, and each item that is no longer drafted but is still live at ERCOT."""
+        qse = self.qse
+        return {each.item: each for one in self.accounts for each in one.items if not qse or each.item.qse == qse}
+
+    @property
+    def obligations(self) -> list[ItemCredit]:
+        return [each for each in self.lines if each.stage is Stage.OBLIGATION]
+
+    @property
+    def carried(self) -> dict[Item, Decimal]:
+        """What earlier versions still use: a short refund, or the whole of one whose update would be rejected."""
+        amounts: dict[Item, Decimal] = defaultdict(Decimal)
+        for each in self.lines:
+            if each.accepted and each.stage is not Stage.OBLIGATION and self.items.get(each.item) is not each:
+                amounts[each.item] += each.exposure or ZERO
+        return {item: amount for item, amount in amounts.items() if abs(amount) > DUST}
 
     @cached_property
     def exposure(self) -> Total:
-        return accepted_exposure(self.items.values())
+        return accepted_exposure(self.lines) if self.qse else self.used
+
+    @cached_property
+    def at_ercot(self) -> Total:
+        return accepted_exposure(each for each in self.lines if each.stage.at_ercot)
+
+    @cached_property
+    def drafts_add(self) -> Total:
+        return accepted_exposure(each for each in self.lines if not each.stage.at_ercot)
 
     @cached_property
     def used(self) -> Total:
-        """What counts against the limit."""
-        return accepted_exposure(each for account in self.accounts for each in account.items)
+        """What this workspace counts against the limit."""
+        if len(self.accounts) == 1:
+            return self.accounts[0].exposure
+        return accepted_exposure([each for account in self.accounts for each in account.lines])
 
     @cached_property
     def rejected(self) -> int:
-        return sum(each.accepted is False for each in self.items.values())
+        return [each.accepted for each in self.items.values()].count(False)
+
+    @property
+    def short_history(self) -> list[ItemCredit]:
+        """Priced, but on fewer days than the window has."""
+        return [
+            each
+            for account in self.accounts
+            for each in (*account.items, *(line for line in account.lines if line.stage is Stage.OBLIGATION))
+            if each.history_days and each.history_days < account.parameters.history_days
+            if self.qse in (None, each.item.qse)
+        ]
 
     @property
     def limit(self) -> Decimal | None:
@@ -54,62 +99,94 @@ class CreditReport:
         return sum(limits, ZERO) if len(limits) == len(self.accounts) else None
 
     @property
+    def elsewhere(self) -> Decimal:
+        return sum((account.parameters.elsewhere for account in self.accounts), ZERO)
+
+    @property
     def remaining(self) -> Decimal | None:
-        return None if self.limit is None or self.used.amount is None else self.limit - self.used.amount
+        if self.limit is None or self.used.amount is None:
+            return None
+        return self.limit - self.elsewhere - self.used.amount
 
     @property
     def share_used(self) -> float | None:
         """From 0 to 1, for a gauge."""
         if self.limit is None:
             return None
-        return min(1.0, max(0.0, float(self.used.known / self.limit))) if self.limit else 1.0
+        return min(1.0, max(0.0, float((self.used.known + self.elsewhere) / self.limit))) if self.limit else 1.0
 
     @property
     def near_limit(self) -> bool:
-        return any(
-            (p := account.parameters).limit is not None and account.exposure.known > p.limit * p.warning
-            for account in self.accounts
-        )
+        return any(account.uses_more_than(account.parameters.warning) for account in self.accounts)
+
+    @property
+    def over_limit(self) -> bool:
+        """Through what cannot be rejected: obligations, exposure elsewhere, and what ERCOT has accepted."""
+        return any(account.uses_more_than(Decimal(1)) for account in self.accounts)
 
 
 class CreditPricer:
-    """Prices one day's book again and again as it is edited, redoing only the items that changed."""
+    """Prices one day's book again and again as it is edited. Threads may share it."""
 
-    def __init__(self, workspace: Workspace, day: TradingDay) -> None:
-        self._workspace, self._portfolio, self._rules = workspace, day.portfolio, day.rules
-        self._histories: dict[str, PriceHistory] = defaultdict(PriceHistory)
-        self._priced: dict[Item, exposure.Priced] = {}
+    def __init__(
+        self,
+        workspace: Workspace,
+        day: TradingDay,
+        grid: Callable[[Reader, Market, Collection[str], date, date], PriceGrid] = price_grid,
+        reading: Callable[[], AbstractContextManager[Reader]] | None = None,
+    ) -> None:
+        """`grid` and `reading` stand in for the workspace's own, to price a book as it stood at some past time."""
+        self._portfolio, self._rules = day.portfolio, day.rules
+        self._grid, self._reading = grid, reading or workspace.reading
+        self._estimators: dict[str, Estimator] = {}
+        self._standings: dict[str, Mapping[Item, Standing]] = {}  # those that each estimator starts from
+        self._lock = threading.Lock()
 
     def report(self, book: Book, qse: str | None = None) -> CreditReport:
-        of_party: dict[str, list[Submission]] = defaultdict(list)
-        for submission in book.submissions():
-            of_party[self._portfolio.counter_party(submission.item.qse)].append(submission)
-        parties = [self._portfolio.counter_party(qse)] if qse else sorted(of_party) or [DEFAULT_COUNTER_PARTY]
-        return CreditReport(tuple(self._account(party, of_party[party]) for party in parties), qse)
+        party_of = self._portfolio.counter_party
+        qses = {item.qse for item in (*book.drafts, *book.standings)} | {due.qse for due in self._portfolio.obligations}
+        everyone = sorted(set(map(party_of, qses or self._portfolio.qses))) or [DEFAULT_COUNTER_PARTY]
+        accounts = []
+        with self._lock:
+            for party in [party_of(qse)] if qse else everyone:
+                estimator = self.estimator(book, party)
+                drafts = book.drafts.values() if everyone == [party] else self.drafts(book, party)
+                accounts.append(estimator.account(estimator.unsent(drafts)))
+        return CreditReport(tuple(accounts), qse)
 
-    def _account(self, party: str, submissions: Sequence[Submission]) -> Account:
-        parameters, history = Parameters.of(self._rules.of(party)), self._histories[party]
-        stale = [each for each in submissions if not (old := self._priced.get(each.item)) or old.submission is not each]
-        self._load(history, parameters, (each.item for each in stale))
-        for each in stale:
-            self._priced[each.item] = exposure.price(each, self._portfolio.point(each.item), parameters, history)
-        return accept_in_order(party, (self._priced[each.item] for each in submissions), self._portfolio, parameters)
+    def drafts(self, book: Book, party: str) -> list[Draft]:
+        return [draft for item, draft in book.drafts.items() if self._portfolio.counter_party(item.qse) == party]
 
-    def _load(self, history: PriceHistory, parameters: Parameters, items: Iterable[Item]) -> None:
-        wanted: dict[Market, set[str]] = defaultdict(set)
-        for item in items:
-            for statistic in exposure.statistics(item, self._portfolio.point(item), parameters):
-                for series in (statistic.series, statistic.over):
-                    if series and series not in history:
-                        wanted[series.market].add(series.name)
-        if wanted:
-            ends = (*parameters.dam_window, *parameters.rt_window)
-            with self._workspace.reading() as reader:
-                for market, names in wanted.items():
-                    history.add(price_grid(reader, market, names, min(ends), max(ends)))
+    def estimator(self, book: Book, party: str) -> Estimator:
+        """Starting from what this book has at ERCOT."""
+        if party not in self._estimators:
+            parameters = Parameters.of(self._rules.of(party))
+            self._estimators[party] = Estimator(party, self._portfolio, parameters, self._prices)
+        if self._standings.get(party, {}) != book.standings:
+            own = [each for each in book.standings.values() if self._portfolio.counter_party(each.item.qse) == party]
+            paths = expiring_crrs(self._portfolio, party)
+            with self._reading() as reader:
+                offset = (each.item for each in own if (each.item.source, each.item.sink) in paths)
+                histories = {item: reader.history(kinds.STANDINGS, kinds.item_address(item)) for item in offset}
+            self._estimators[party].start_from(sent_in_order(book.day, own, histories))
+            self._standings[party] = dict(book.standings)
+        return self._estimators[party]
+
+    def _prices(self, market: Market, names: Collection[str], first: date, last: date) -> PriceGrid:
+        with self._reading() as reader:
+            return self._grid(reader, market, names, first, last)
 
 
-def credit(workspace: Workspace, day: date, qse: str | None = None) -> CreditReport:
-    trading_day = open_day(workspace, day)
+def supposing(day: TradingDay, typed: Mapping[str, str]) -> TradingDay:
+    """The day with these settings over the stored ones, for a what-if. Nothing is stored."""
+    order = max((each.order for each in day.rules.overrides), default=0) + 1
+    supposed = [Override(key, day.rules.rule(key).accept(value), order) for key, value in typed.items()]
+    return replace(day, rules=replace(day.rules, overrides=[*day.rules.overrides, *supposed]))
+
+
+def credit(
+    workspace: Workspace, day: date, qse: str | None = None, what_if: Mapping[str, str] | None = None
+) -> CreditReport:
+    trading_day = supposing(open_day(workspace, day), what_if or {})
     require_qse(trading_day.portfolio, qse)
     return CreditPricer(workspace, trading_day).report(trading_day.book, qse)

@@ -1,19 +1,20 @@
 """The formulas of 4.4.10(6), for one hour. Positive uses credit and negative frees it."""
 
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import Context, Decimal
 from itertools import pairwise
 
-from qse_desk.market.curves import Curve, Point, largest_mw, mw_between, offered_at, price_between
+from qse_desk.market.curves import Curve, Point, largest_mw, mw_between, offered_at, price_between, split_at_zero
 from qse_desk.market.money import TENTH, ZERO
+
+# Interpolating divides, which leaves dust in the last of Decimal's 28 digits. Without it, a round figure stays round.
+_settled = Context(prec=22).plus
 
 
 def bid_exposure_price(price: Decimal, pd: Decimal, e1: Decimal) -> Decimal:
     """(a)(i) and (ii)."""
-    if price <= 0:
-        return ZERO
-    lesser = min(pd, price)
-    return max(ZERO, lesser + e1 * (price - lesser))
+    exposed = price if price <= pd else pd + e1 * (price - pd)
+    return exposed if exposed > ZERO else ZERO  # it is never above the price, so this floors a price below zero too
 
 
 def _turning_points(start: Point, end: Point, pd: Decimal, e1: Decimal) -> Iterator[Point]:
@@ -30,29 +31,45 @@ def _turning_points(start: Point, end: Point, pd: Decimal, e1: Decimal) -> Itera
             yield Point(mw, price_between(start, end, mw))
 
 
-def energy_bid(curve: Curve, pd: Decimal, e1: Decimal) -> Decimal:
-    """(a)(iii): the largest quantity times exposure price anywhere on the curve, between its points too."""
+def bid_peak(curve: Curve, pd: Decimal, e1: Decimal) -> Point:
+    """(a)(iii): where quantity times exposure price is largest, between the curve's points too."""
     points = [*curve, *(point for piece in pairwise(curve) for point in _turning_points(*piece, pd, e1))]
-    return max((mw * bid_exposure_price(price, pd, e1) for mw, price in points), default=ZERO)
+    return max(points, key=lambda at: at.mw * bid_exposure_price(at.price, pd, e1), default=Point(ZERO, ZERO))
+
+
+def energy_bid(curve: Curve, pd: Decimal, e1: Decimal) -> Decimal:
+    mw, price = curve[0] if len(curve) == 1 else bid_peak(curve, pd, e1)
+    return _settled(mw * bid_exposure_price(price, pd, e1)) if mw > ZERO else ZERO
 
 
 def energy_only_offer(curve: Curve, pa: Decimal, pb: Decimal, spread: Decimal, e2: Decimal, e3: Decimal) -> Decimal:
     """(b): every MW carries the Real-Time risk, and those priced at or below Pa are also valued at Pb."""
     value = pb * e2 if pb > 0 else pb
-    return largest_mw(curve) * spread * e3 - offered_at(curve, pa) * value
+    return max(largest_mw(curve), ZERO) * spread * e3 - _settled(offered_at(curve, pa) * value)
 
 
 def three_part_offer(curve: Curve, py: Decimal, pz: Decimal) -> Decimal:
     """(c): the MW priced at or below Py, valued at Pz."""
-    return -offered_at(curve, py) * pz
+    return _settled(-offered_at(curve, py) * pz)
+
+
+def esr_curve(curve: Curve, pd: Decimal, py: Decimal, pz: Decimal, e1: Decimal) -> Decimal:
+    """Charging is an energy bid under (a), and discharging an offer under (c)."""
+    bid, offer = split_at_zero(curve)
+    return energy_bid(bid, pd, e1) + three_part_offer(offer, py, pz)
 
 
 def ptp_bid(mw: Decimal, price: Decimal, pu: Decimal) -> Decimal:
-    """(d)(i) and (ii), before any CRR offset."""
-    return mw * (max(price, ZERO) + pu)
+    """(d)(i) and (ii), before any CRR offset. A mistyped negative quantity must not free credit."""
+    return mw * (price + pu if price > ZERO else pu) if mw > ZERO else ZERO
 
 
 def crr_reduction(mw: Decimal, price: Decimal, crr_mw_left: Decimal, bd: Decimal) -> Decimal:
     """(d)(iii) and (iv): an expiring CRR offsets a bid one for one, in whole tenths of a MW."""
     offset = max(ZERO, min(mw, crr_mw_left)) // TENTH * TENTH
     return bd * offset * max(price, ZERO)
+
+
+def self_arranged(mw: Decimal, obligation: Decimal, pt: Decimal) -> Decimal:
+    """(f): the whole obligation is charged first, so a positive quantity frees its part and a negative one adds."""
+    return abs(mw * pt) if mw < 0 else -min(mw, max(obligation, ZERO)) * pt

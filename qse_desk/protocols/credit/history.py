@@ -3,82 +3,122 @@
 They are interpolated as Excel's PERCENTILE.INC does, and in integers, so a price equal to one compares as equal.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Sequence
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qse_desk.market.hours import HOURS, Hour
+from qse_desk.market.hours import HOURS, Hour, days_between
 from qse_desk.market.prices import MISSING, Market, PriceGrid
-from qse_desk.protocols.credit.parameters import Window
+from qse_desk.protocols.credit.parameters import Parameters, Window
 
-Samples = NDArray[np.int64]  # day, hour slot; in quarter cents, which hold a mean of four prices exactly
-_QUARTER_CENTS = 400
+PriceSource = Callable[[Market, Collection[str], date, date], PriceGrid]  # the names, the first day and the last
+Indices = NDArray[np.intp]
+Samples = NDArray[np.int64]  # in quarter cents, which hold a mean of four prices exactly
+_QUARTER_CENT = Decimal("0.0025")
+_INTERPOLATED = _QUARTER_CENT / 100
 _ABSENT = np.iinfo(np.int64).max  # sorts last
-
-
-class Series(NamedTuple):
-    market: Market
-    name: str
+# History keeps only the first hour ending 2 of the autumn day, and it serves for both.
+SLOTS = {hour: hour.slot for hour in HOURS} | {Hour.HE2R: Hour.HE2.slot}
 
 
 class Statistic(NamedTuple):
     """The k-th percentile of a price, or of its excess over another with the negative days counted as zero."""
 
+    symbol: str
     k: int
     window: Window
-    series: Series
-    over: Series | None = None
+    market: Market
+    over: Market | None = None
 
 
-class Percentile(NamedTuple):
-    value: Decimal
-    days: int  # how many days had a price for the hour
+class Wanted(NamedTuple):
+    """The item-hours to look up. Each item has two names, for a statistic's price and for the one it is taken over."""
+
+    names: Sequence[str]
+    over_names: Sequence[str]
+    hour_counts: Sequence[int]
+    slots: Indices  # one for each item-hour
+
+    @classmethod
+    def one(cls, name: str, over_name: str, hour: Hour) -> "Wanted":
+        return cls([name], [over_name], [1], np.array([SLOTS[hour]]))
+
+
+class Sample(NamedTuple):
+    """One day behind a percentile."""
+
+    day: date
+    value: Decimal | None
+    price: Decimal | None
+    over: Decimal | None
+
+
+def _hourly(grid: PriceGrid) -> Samples:
+    """By series, hour and day. An hour that lacks an interval is absent."""
+    total, lowest = grid.scaled[..., 0].astype(np.int64), grid.scaled[..., 0]
+    for interval in range(1, grid.market.intervals):  # several times quicker than reducing so short an axis
+        total += grid.scaled[..., interval]
+        lowest = np.minimum(lowest, grid.scaled[..., interval])
+    total *= 4 // grid.market.intervals
+    total[lowest == MISSING] = _ABSENT
+    return total.transpose(0, 2, 1)
 
 
 class PriceHistory:
-    def __init__(self) -> None:
-        self._grids: dict[Series, PriceGrid] = {}
-        self._percentiles: dict[Statistic, Mapping[Hour, Percentile]] = {}
+    """Asks its source for each series once, when it is first needed."""
 
-    def __contains__(self, series: Series) -> bool:
-        return series in self._grids
+    def __init__(self, source: PriceSource, parameters: Parameters) -> None:
+        ends = (*parameters.dam_window, *parameters.rt_window)
+        self._source, self._first, self._last = source, min(ends), max(ends)
+        self._rows: dict[Market, dict[str, int]] = {market: {} for market in Market}
+        self._hourly: dict[Market, Samples] = {}
 
-    def add(self, grid: PriceGrid) -> None:
-        """The grid must span every window that will be asked for."""
-        self._grids.update({Series(grid.market, name): grid for name in grid.rows})
+    def _load(self, market: Market, names: Sequence[str]) -> None:
+        rows = self._rows[market]
+        if missing := set(names).difference(rows):
+            grid = self._source(market, missing, self._first, self._last)
+            known = self._hourly.get(market)
+            self._hourly[market] = _hourly(grid) if known is None else np.concatenate([known, _hourly(grid)])
+            rows.update({name: row + (0 if known is None else len(known)) for name, row in grid.rows.items()})
 
-    def _hourly(self, series: Series, window: Window) -> Samples:
-        grid = self._grids[series]
-        first, last = ((day - grid.days[0]).days for day in window)
-        scaled = grid.scaled[grid.rows[series.name], first : last + 1]
-        total = scaled.sum(axis=2, dtype=np.int64) * (4 // series.market.intervals)
-        return np.where((scaled == MISSING).any(axis=2), _ABSENT, total)
+    def _prices(self, market: Market, names: Sequence[str], window: Window, wanted: Wanted) -> Samples:
+        """By item-hour and day."""
+        self._load(market, names)
+        rows = np.repeat(list(map(self._rows[market].__getitem__, names)), wanted.hour_counts)
+        first, last = ((day - self._first).days for day in window)
+        return self._hourly[market][rows, wanted.slots, first : last + 1]
 
-    def samples(self, statistic: Statistic) -> Samples:
-        samples = self._hourly(statistic.series, statistic.window)
-        if statistic.over:
-            other = self._hourly(statistic.over, statistic.window)
-            samples = np.where((samples == _ABSENT) | (other == _ABSENT), _ABSENT, np.maximum(samples - other, 0))
-        # History keeps only the first hour ending 2 of the autumn day, and it serves for both.
-        samples[:, Hour.HE2R.slot] = samples[:, Hour.HE2.slot]
-        return samples
+    def _samples(self, statistic: Statistic, wanted: Wanted) -> tuple[Samples, Samples, Samples | None]:
+        """What is ranked, and the one or two prices that it comes from."""
+        prices = self._prices(statistic.market, wanted.names, statistic.window, wanted)
+        if statistic.over is None:
+            return prices, prices, None
+        over = self._prices(statistic.over, wanted.over_names, statistic.window, wanted)
+        excess = np.maximum(prices - over, 0)
+        excess[(prices == _ABSENT) | (over == _ABSENT)] = _ABSENT
+        return excess, prices, over
 
-    def percentiles(self, statistic: Statistic) -> Mapping[Hour, Percentile]:
-        """An hour with no history at all is left out."""
-        if statistic not in self._percentiles:
-            ranked = np.sort(self.samples(statistic), axis=0)
-            days = (ranked != _ABSENT).sum(axis=0)
-            top = np.maximum(days - 1, 0)
-            rank, hundredths = np.divmod(statistic.k * top, 100)
-            slots = np.arange(len(HOURS))
-            below, above = ranked[rank, slots], ranked[np.minimum(rank + 1, top), slots]
-            values = below * 100 + (above - below) * hundredths
-            self._percentiles[statistic] = {
-                hour: Percentile(Decimal(value) / (100 * _QUARTER_CENTS), count)
-                for hour, value, count in zip(HOURS, values.tolist(), days.tolist(), strict=True)
-                if count
-            }
-        return self._percentiles[statistic]
+    def percentiles(self, statistic: Statistic, wanted: Wanted) -> tuple[list[Decimal], Indices]:
+        """Each item-hour's percentile, and how many days are behind it. With no days, the value means nothing."""
+        ranked = np.sort(self._samples(statistic, wanted)[0], axis=1)
+        days = (ranked != _ABSENT).sum(axis=1)
+        top = np.maximum(days - 1, 0)
+        rank, hundredths = np.divmod(statistic.k * top, 100)
+        each = np.arange(len(ranked))
+        below, above = ranked[each, rank], ranked[each, np.minimum(rank + 1, top)]
+        values = np.where(days > 0, below * 100 + (above - below) * hundredths, 0)
+        return list(map(_INTERPOLATED.__mul__, values.tolist())), days
+
+    def behind(self, statistic: Statistic, wanted: Wanted) -> list[Sample]:
+        """The days behind the first item-hour's percentile."""
+        days = days_between(*statistic.window)
+
+        def exact(samples: Samples | None) -> list[Decimal | None]:
+            values = [_ABSENT] * len(days) if samples is None else samples[0].tolist()
+            return [None if value == _ABSENT else value * _QUARTER_CENT for value in values]
+
+        return [Sample(*each) for each in zip(days, *map(exact, self._samples(statistic, wanted)), strict=True)]

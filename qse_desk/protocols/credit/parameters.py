@@ -18,6 +18,7 @@ class Window(NamedTuple):
 @dataclass(frozen=True)
 class Parameters:
     limit: Decimal | None
+    elsewhere: Decimal  # exposure against the same limit that is not in this workspace
     warning: Decimal  # the share of the limit at which to warn
     e1: Decimal
     e2: Decimal
@@ -34,6 +35,14 @@ class Parameters:
     dam_window: Window
     rt_window: Window  # for every statistic that has a Real-Time price in it
 
+    @property
+    def history_days(self) -> int:
+        return (self.dam_window.last - self.dam_window.first).days + 1
+
+    @property
+    def available(self) -> Decimal | None:
+        return None if self.limit is None else self.limit - self.elsewhere
+
     @classmethod
     def of(cls, rules: Rules) -> "Parameters":
         def window(lag_key: str) -> Window:
@@ -42,6 +51,7 @@ class Parameters:
 
         return cls(
             limit=rules.optional_number("credit.limit"),
+            elsewhere=rules.number("credit.elsewhere"),
             warning=rules.number("credit.warning") / 100,
             e1=rules.number("credit.e1"),
             e2=rules.number("credit.e2"),

@@ -1,0 +1,73 @@
+"""Prices one Counter-Party's book again and again as it is edited, redoing only the items that changed."""
+
+from collections.abc import Iterable, Sequence
+from operator import attrgetter
+
+from msgspec.structs import replace
+
+from qse_desk.market.book import Draft
+from qse_desk.market.money import ZERO
+from qse_desk.market.portfolio import Portfolio
+from qse_desk.market.products import Item
+from qse_desk.market.services import SELF_ARRANGED_PARTS, Service
+from qse_desk.market.submissions import Submission
+from qse_desk.market.terms import SelfArrangedTerms
+from qse_desk.protocols.credit import exposure
+from qse_desk.protocols.credit.acceptance import accept_in_order
+from qse_desk.protocols.credit.history import PriceHistory, PriceSource
+from qse_desk.protocols.credit.ledger import Account, ItemCredit, Stage
+from qse_desk.protocols.credit.parameters import Parameters
+from qse_desk.protocols.credit.sequence import Sent
+
+
+class Estimator:
+    def __init__(self, counter_party: str, portfolio: Portfolio, parameters: Parameters, prices: PriceSource) -> None:
+        self.counter_party, self.portfolio, self.parameters = counter_party, portfolio, parameters
+        self.history = PriceHistory(prices, parameters)
+        self._gross: dict[int, ItemCredit] = {}  # by the id of a submission, which its line keeps alive
+        self._obligations = self._price_obligations()
+        self._sent: list[ItemCredit] = []
+        self._live: dict[Item, Submission] = {}
+
+    def gross(self, submissions: Sequence[Submission]) -> list[ItemCredit]:
+        known = self._gross
+        if stale := [each for each in submissions if id(each) not in known]:
+            priced = exposure.price(stale, self.portfolio, self.parameters, self.history)
+            known.update({id(line.submission): line for line in priced})
+        return list(map(known.__getitem__, map(id, submissions)))
+
+    def start_from(self, sent: Sequence[Sent]) -> None:
+        """What is at ERCOT, which comes before every draft."""
+        lines = self.gross([each.submission for each in sent])
+        self._sent = [replace(line, stage=s.stage, certain=s.certain) for line, s in zip(lines, sent, strict=True)]
+        self._live = {each.submission.item: each.submission for each in sent if each.stage is Stage.LIVE}
+
+    def unsent(self, drafts: Iterable[Draft]) -> list[Submission]:
+        """The drafts that ERCOT does not hold as they are, in the sending order."""
+        submissions = [draft.submission for draft in sorted(drafts, key=attrgetter("order"))]
+        if not (live := self._live):
+            return submissions
+        unsent = []
+        for each in submissions:
+            if (held := live.get(each.item)) is not each:
+                if held == each:
+                    live[each.item] = each  # so that the next time they need no comparing
+                else:
+                    unsent.append(each)
+        return unsent
+
+    def account(self, unsent: Sequence[Submission]) -> Account:
+        lines = [*self._obligations, *self._sent, *self.gross(unsent)]
+        if len(self._gross) > 4 * len(lines) + 1000:  # most are versions that edits have left behind
+            self._gross = {id(line.submission): line for line in self.gross(unsent)}
+        return accept_in_order(self.counter_party, lines, self.portfolio, self.parameters)
+
+    def _price_obligations(self) -> list[ItemCredit]:
+        """(6)(f) values an obligation as it does a negative self-arranged quantity of the same size."""
+        owed = []
+        for item, hours in sorted(exposure.obligations(self.portfolio).items()):
+            if self.portfolio.counter_party(item.qse) == self.counter_party:
+                reserve = SELF_ARRANGED_PARTS[Service(item.service)][0]
+                if terms := {hour: SelfArrangedTerms({reserve: -mw}) for hour, mw in hours.items() if mw > ZERO}:
+                    owed.append(Submission(item, terms))
+        return [replace(line, stage=Stage.OBLIGATION, certain=True) for line in self.gross(owed)]
