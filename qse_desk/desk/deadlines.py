@@ -2,30 +2,59 @@
 
 from datetime import date, datetime, time
 
+from qse_desk.desk import notices
 from qse_desk.desk.workspace import Workspace, rules_for
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, ONE_DAY, central
+from qse_desk.market.hours import ONE_DAY, central
 from qse_desk.market.journal import Change
-from qse_desk.market.notices import Notice, NoticeKind
+from qse_desk.market.notices import NoticeKind, Outage
 from qse_desk.protocols import timeline as day_ahead
 from qse_desk.protocols.timeline import Timeline
-from qse_desk.store.timeline_kinds import NOTICES
+from qse_desk.store.kinds import address
+from qse_desk.store.reader import Reader
+from qse_desk.store.timeline_kinds import NOTICES, OUTAGES, SETTLEMENT_CALENDAR
+
+
+def timeline_for(reader: Reader, day: date, at: datetime | None = None) -> Timeline:
+    calendar = reader.get(SETTLEMENT_CALENDAR, address(day, ""))
+    return day_ahead.timeline(rules_for(reader, day), reader.all(NOTICES), at, reader.all(OUTAGES, day), calendar)
 
 
 def timeline(workspace: Workspace, day: date, at: datetime | None = None) -> Timeline:
-    """The timeline as it was known at an instant; by default, with every notice on record."""
+    """The timeline as ERCOT had posted it by an instant; by default, with every notice on record."""
     with workspace.reading() as reader:
-        return day_ahead.timeline(rules_for(reader, day), reader.all(NOTICES, day), at)
+        return timeline_for(reader, day, at)
 
 
 def record_extension(workspace: Workspace, day: date, until: time, words: str = "") -> Change:
     """ERCOT has moved the close for this Operating Day to a time on the day ahead."""
-    now, new_close = workspace.now(), central(day - ONE_DAY, until)
-    usual = timeline(workspace, day).usual_submission
-    if new_close < usual:
-        raise RefusedError(f"{until:%H:%M} is no extension: bids usually close at {usual.astimezone(CENTRAL):%H:%M}.")
-    summary = f"Bids for {day} close at {until:%H:%M}"
-    with workspace.operation("extend", summary) as operation:
-        original = operation.keep("extension.txt", f"{summary}\nRecorded {now.isoformat()}\n{words}".encode())
-        operation.put(NOTICES, Notice(NoticeKind.SUBMISSION_EXTENDED, day, new_close, words, now, now, original))
+    return notices.enter(workspace, NoticeKind.SUBMISSION_EXTENDED, day, until, words).change
+
+
+def log_outage(
+    workspace: Workspace,
+    day: date,
+    start: time,
+    end: time | None,
+    note: str = "",
+    *,
+    ours: bool,
+    replacing: Outage | None = None,
+) -> Outage:
+    """The times are on the day ahead."""
+    if end is not None and end <= start:
+        raise RefusedError(f"It cannot end at {end:%H:%M} if it began at {start:%H:%M}.")
+    ended = None if end is None else central(day - ONE_DAY, end)
+    outage = Outage(day, ours, central(day - ONE_DAY, start), ended, note)
+    whose = "an outage of our own" if ours else "a delay in ERCOT's systems"
+    with workspace.operation("outage", f"Logged {whose} from {start:%H:%M}") as operation:
+        if replacing:
+            operation.remove(OUTAGES, replacing)
+        operation.put(OUTAGES, outage)
+    return outage
+
+
+def remove_outage(workspace: Workspace, outage: Outage) -> Change:
+    with workspace.operation("outage", "Removed an outage") as operation:
+        operation.remove(OUTAGES, outage)
     return operation.changed

@@ -1,10 +1,184 @@
-"""Recording ERCOT's notices."""
+"""Recording ERCOT's notices, and the trader's answers where a reading is in doubt."""
 
+import hashlib
 from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time
 
+from msgspec.structs import replace
+
+from qse_desk.desk.workspace import Workspace, rules_for
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.hours import ONE_DAY, central, central_day
+from qse_desk.market.journal import Change
+from qse_desk.market.notices import Answer, CalendarDay, Notice, NoticeKind, Posting, Reading
+from qse_desk.protocols.notices.reading import read
+from qse_desk.store.kinds import Kind, address
 from qse_desk.store.operation import Operation
+from qse_desk.store.reader import Reader
+from qse_desk.store.timeline_kinds import NOTICES, SETTLEMENT_CALENDAR, UNRELATED_NOTICES
+
+LONGEST_NOTICE = 50_000  # characters
+
+
+@dataclass(frozen=True)
+class Recorded:
+    notices: tuple[Notice, ...]  # one for each posting, new or on record already
+    change: Change
+
+    @property
+    def notice(self) -> Notice:
+        return self.notices[0]
+
+
+def notices_for(reader: Reader, day: date) -> list[Notice]:
+    return [notice for notice in reader.all(NOTICES) if day in notice.reading.days]
+
+
+def every_notice(workspace: Workspace) -> list[Notice]:
+    with workspace.reading() as reader:
+        return [*reader.all(NOTICES), *reader.all(UNRELATED_NOTICES)]
+
+
+def _shelf(notice: Notice) -> Kind[Notice]:
+    return UNRELATED_NOTICES if notice.kind is NoticeKind.UNRELATED else NOTICES
+
+
+def _identity(posting: Posting) -> str:
+    """The same words with the same posting time are one notice, by whatever road they come."""
+    posted = posting.posted.astimezone(UTC).isoformat() if posting.posted else ""
+    return hashlib.sha256(f"{posted}|{posting.withdrawn}|{' '.join(posting.text.split())}".encode()).hexdigest()[:16]
+
+
+def _replace(operation: Operation, old: Notice | None, new: Notice) -> Notice:
+    if old:
+        operation.remove(_shelf(old), old)
+    operation.put(_shelf(new), new)
+    return new
+
+
+def put_postings(operation: Operation, postings: Sequence[Posting], name: str, content: bytes | str) -> list[Notice]:
+    """`content` is the original, kept only if it brings something new, or the SHA-256 of one already kept."""
+    related = {notice.id: notice for notice in operation.all(NOTICES)}
+    rules, now, found = rules_for(operation, central_day(operation.at) + ONE_DAY), operation.at, []
+
+    def stored(posting: Posting) -> Notice | None:
+        key = _identity(posting)
+        return related.get(key) or operation.get(UNRELATED_NOTICES, address(None, "", key))
+
+    for posting in postings:
+        if len(posting.text) > LONGEST_NOTICE:
+            raise RefusedError(f"{name} is too long to be a notice: it has over {LONGEST_NOTICE:,} characters.")
+        notice = stored(posting)
+        if notice is None and posting.posted is None:  # perhaps pasted after the feed had brought it
+            dated = (n for n in related.values() if n.id == _identity(replace(posting, posted=n.posted)))
+            notice = next((each for each in dated if central_day(each.seen) == central_day(now)), None)
+        if notice is None:
+            original = content if isinstance(content, str) else operation.keep(name, content)
+            posted = posting.posted and posting.posted.astimezone(UTC)
+            notice = Notice(
+                _identity(posting), posting.text, posted, now, posting.source, original, read(posting, now, rules)
+            )
+            undated = stored(replace(posting, posted=None))
+            if undated and undated.reading.days == notice.reading.days:  # now we know when it was posted
+                notice = replace(notice, seen=undated.seen, answer=undated.answer, answered=undated.answered)
+                notice = replace(notice, reading=undated.reading) if undated.answer else notice
+                related.pop(undated.id, None)
+                operation.remove(_shelf(undated), undated)
+            related[notice.id] = _replace(operation, None, notice)
+        found.append(notice)
+    return found
+
+
+def record_postings(workspace: Workspace, postings: Sequence[Posting], name: str, content: bytes) -> Recorded:
+    with workspace.operation("notice", f"Recorded notices from {name}") as operation:
+        notices = put_postings(operation, postings, name, content)
+        if len(notices) == 1:
+            operation.summary = f"Recorded a notice: {notices[0].reading.label}"
+    return Recorded(tuple(notices), operation.changed)
+
+
+def record(workspace: Workspace, text: str, posted: datetime | None = None, source: str = "Pasted") -> Recorded:
+    """Record one notice from its words. It is followed at once if nothing about it is in doubt."""
+    if not text.strip():
+        raise RefusedError("The notice is empty.")
+    return record_postings(workspace, [Posting(text, posted, source)], "notice.txt", text.encode())
+
+
+def stated(reader: Reader, kind: NoticeKind, day: date, at: time | None) -> Reading:
+    """A reading in the trader's own terms, refused if it cannot be right."""
+    if kind is NoticeKind.UNRELATED:
+        return Reading(kind)
+    if kind is NoticeKind.SUBMISSION_EXTENDED and at is None:
+        raise RefusedError("An extension needs the new close, such as 10:35.")
+    if at is None or not kind.takes_time:
+        return Reading(kind, (day,))
+    name, words = {
+        NoticeKind.SUBMISSION_EXTENDED: ("submission", "no extension: bids usually close"),
+        NoticeKind.RESULTS_POSTPONED: ("results", "no postponement: results are usually due"),
+        NoticeKind.DRUC_DELAYED: ("druc", "no delay: DRUC usually starts"),
+    }[kind]
+    if at < (usual := rules_for(reader, day).time(f"timeline.{name}")):
+        raise RefusedError(f"{at:%H:%M} is {words} at {usual:%H:%M}.")
+    return Reading(kind, (day,), central(day - ONE_DAY, at))
+
+
+def enter(
+    workspace: Workspace,
+    kind: NoticeKind,
+    day: date,
+    at: time | None = None,
+    words: str = "",
+    posted: datetime | None = None,
+) -> Recorded:
+    """The short form, for a notice that came by telephone or cannot be pasted."""
+    summary = f"{kind.label} for {day}" + (f", to {at:%H:%M}" if at and kind.takes_time else "")
+    with workspace.operation("notice", summary) as operation:
+        reading, now = stated(operation, kind, day, at), operation.at
+        original = operation.keep("notice.txt", f"{summary}\nEntered {now.isoformat()}\n{words}".encode())
+        key = _identity(Posting(f"{summary} {words}", posted or now))
+        notice = Notice(key, words or summary, posted, now, "Entered", original, reading, Answer.CONFIRMED, now)
+        _replace(operation, None, notice)
+    return Recorded((notice,), operation.changed)
+
+
+def find(reader: Reader, notice_id: str) -> Notice:
+    found = next((each for each in reader.all(NOTICES) if each.id == notice_id), None)
+    if found := found or reader.get(UNRELATED_NOTICES, address(None, "", notice_id)):
+        return found
+    raise RefusedError(f"There is no notice {notice_id}.")
+
+
+def confirm(
+    workspace: Workspace, notice_id: str, correction: tuple[NoticeKind, date, time | None] | None = None
+) -> Recorded:
+    """Follow a notice as it was read, or as the trader corrects its kind, day and time."""
+    with workspace.operation("confirm-notice", "") as operation:
+        old = find(operation, notice_id)
+        reading = stated(operation, *correction) if correction else old.reading
+        if reading.kind is NoticeKind.SUBMISSION_EXTENDED and reading.new_time is None:
+            raise RefusedError("An extension needs the new close, such as 10:35.")
+        new = _replace(operation, old, replace(old, reading=reading, answer=Answer.CONFIRMED, answered=operation.at))
+        operation.summary = f"Confirmed a notice: {reading.label}"
+    return Recorded((new,), operation.changed)
+
+
+def set_aside(workspace: Workspace, notice_id: str) -> Recorded:
+    """Undo whatever a notice moved. It stays on record, and can be confirmed again."""
+    with workspace.operation("set-aside-notice", "") as operation:
+        old = find(operation, notice_id)
+        new = _replace(operation, old, replace(old, answer=Answer.SET_ASIDE, answered=operation.at))
+        operation.summary = f"Set aside a notice: {old.reading.label}"
+    return Recorded((new,), operation.changed)
 
 
 def store_imported(operation: Operation, records: Sequence[object], original: str) -> str:
     """Store those of an imported file's records that belong to this job. Returns a note for the user, or a blank."""
-    return ""
+    calendar = [replace(each, original=original) for each in records if isinstance(each, CalendarDay)]
+    operation.put(SETTLEMENT_CALENDAR, *calendar)
+    postings = [each for each in records if isinstance(each, Posting)]
+    notices = put_postings(operation, postings, "The file", original) if postings else []
+    if any(notice.asks for notice in notices):
+        return "Its reading is in doubt: answer it on the Timeline page"
+    unrelated = notices and all(notice.kind is NoticeKind.UNRELATED for notice in notices)
+    return "Kept as a notice that is unrelated to the DAM's deadlines" if unrelated else ""

@@ -1,4 +1,4 @@
-"""What ERCOT has posted about a day."""
+"""What ERCOT has posted about a day, how we read it, and the outages that go with it."""
 
 from datetime import date, datetime
 from enum import StrEnum
@@ -8,13 +8,108 @@ from msgspec import Struct
 
 class NoticeKind(StrEnum):
     SUBMISSION_EXTENDED = "submission-extended"
+    RESULTS_POSTPONED = "results-postponed"
+    RESULTS_POSTED = "results-posted"
+    DRUC_DELAYED = "druc-delayed"
+    DAM_ABORTED = "dam-aborted"
+    MANUAL_ACTION = "manual-action"  # bids or offers removed, a step omitted, or any other intervention (4.1.2(2))
+    PRICES_UNDER_INVESTIGATION = "prices-under-investigation"
+    PRICES_CORRECTED = "prices-corrected"
+    CANCELLATION = "cancellation"
+    UNRELATED = "unrelated"
+
+    @property
+    def label(self) -> str:
+        return self.replace("-", " ").capitalize().replace("Dam ", "DAM ").replace("Druc", "DRUC")
+
+    @property
+    def takes_time(self) -> bool:
+        return self in (NoticeKind.SUBMISSION_EXTENDED, NoticeKind.RESULTS_POSTPONED, NoticeKind.DRUC_DELAYED)
 
 
-class Notice(Struct, frozen=True):
+class Reading(Struct, frozen=True, omit_defaults=True):
+    """What a notice is taken to say. With any doubt it is a best guess, and moves nothing later."""
+
     kind: NoticeKind
-    day: date
-    new_time: datetime
+    days: tuple[date, ...] = ()  # Operating Days, earliest first. Only an unrelated notice has none.
+    new_time: datetime | None = None  # for a cancellation, the time in the notice that it cancels
+    cancels: NoticeKind | None = None
+    real_time: bool = False  # a price notice that is about Real-Time prices alone
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        if self.cancels:
+            return f"Cancels: {self.cancels.label}"
+        return f"Real-Time {self.kind.label.lower()}" if self.real_time else self.kind.label
+
+
+class Posting(Struct, frozen=True):
+    """A notice as it arrives, before it is read."""
+
     text: str
-    posted: datetime
+    posted: datetime | None = None
+    source: str = "Pasted"
+    withdrawn: bool = False  # marked cancelled by its channel, whatever its words say
+
+
+class Answer(StrEnum):
+    CONFIRMED = "confirmed"
+    SET_ASIDE = "set-aside"
+
+
+class Notice(Struct, frozen=True, omit_defaults=True):
+    id: str
+    text: str  # verbatim
+    posted: datetime | None
     seen: datetime
-    original: str  # SHA-256 of the notice as it reached us
+    source: str
+    original: str  # SHA-256 of the file, page or text in which it reached us
+    reading: Reading
+    answer: Answer | None = None  # the trader's
+    answered: datetime | None = None
+
+    @property
+    def kind(self) -> NoticeKind:
+        return self.reading.kind
+
+    @property
+    def day(self) -> date | None:
+        return self.reading.days[0] if self.reading.days else None
+
+    @property
+    def new_time(self) -> datetime | None:
+        return self.reading.new_time
+
+    @property
+    def known_from(self) -> datetime:
+        """With no posting time, all that is sure is that it had been posted by the time we saw it."""
+        return self.posted or self.seen
+
+    @property
+    def asks(self) -> bool:
+        return self.answer is None and bool(self.reading.doubts)
+
+    @property
+    def accepted(self) -> bool:
+        """Its reading is beyond doubt or confirmed. A later notice may still have replaced or cancelled it."""
+        return self.answer is Answer.CONFIRMED or (self.answer is None and not self.reading.doubts)
+
+
+class Outage(Struct, frozen=True):
+    """A spell in which bids could not be submitted or processed. It never moves a deadline."""
+
+    day: date
+    ours: bool  # the desk's own trouble, as against a delay in ERCOT's systems
+    start: datetime
+    end: datetime | None = None  # None while it lasts
+    note: str = ""
+
+
+class CalendarDay(Struct, frozen=True):
+    """An Operating Day's DAM dates in ERCOT's Settlement Calendar (9.1.2)."""
+
+    day: date
+    statement: date | None
+    dispute: date | None
+    original: str = ""

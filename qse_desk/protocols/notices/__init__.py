@@ -1,0 +1,1 @@
+"""Reading ERCOT's notices, and deciding which of them stand."""
