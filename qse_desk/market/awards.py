@@ -1,10 +1,13 @@
 """What cleared in the DAM."""
 
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
+from enum import StrEnum
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item, Product
@@ -16,6 +19,7 @@ class Cleared(Struct, frozen=True, array_like=True):
     mw: Decimal  # a size, whatever sign the source used; only a charging ESR's is negative (4.5.1(4))
     price: Decimal | None = None  # as the award reports it. Settlement uses the published price.
     service: Service | None = None
+    start: str = ""  # for a three-part offer, `hot`, `intermediate` or `cold` where ERCOT names the start
 
 
 class Award(Struct, frozen=True, omit_defaults=True):
@@ -33,3 +37,73 @@ class AwardScope(NamedTuple):
     day: date
     product: Product
     resource: str = ""  # blank for every item of the product
+
+
+def within(item: Item, scopes: Collection[AwardScope]) -> bool:
+    """ERCOT's set of energy offer awards covers ESRs too, so a scope of three-part offers does."""
+    products = (item.product, Product.THREE_PART_OFFER) if item.product is Product.ESR_CURVE else (item.product,)
+    return any(AwardScope(item.qse, item.day, p, name) in scopes for p in products for name in ("", item.resource))
+
+
+class Skipped(Struct, frozen=True):
+    """What a file of awards or a statement holds that is not kept, in words for the user."""
+
+    note: str
+
+
+def awarded_as(item: Item) -> Item:
+    """The item under which a submission's awards are filed."""
+    return replace(item, service="") if item.product is Product.AS_OFFER else item
+
+
+class MismatchKind(StrEnum):
+    NOT_AWARDED = "not-awarded"
+    OUT_OF_THE_MONEY = "out-of-the-money"
+    OVER_QUANTITY = "over-quantity"
+    BROKEN_BLOCK = "broken-block"
+    PTP_ABOVE_BID = "ptp-above-bid"
+    PRICE = "price"
+    NO_SUBMISSION = "no-submission"
+
+    @property
+    def label(self) -> str:
+        return _MISMATCH_LABELS[self]
+
+
+_MISMATCH_LABELS = {
+    MismatchKind.NOT_AWARDED: "In the money, not awarded",
+    MismatchKind.OUT_OF_THE_MONEY: "Awarded out of the money",
+    MismatchKind.OVER_QUANTITY: "Over the quantity",
+    MismatchKind.BROKEN_BLOCK: "Broken block",
+    MismatchKind.PTP_ABOVE_BID: "PTP above its bid",
+    MismatchKind.PRICE: "Price unlike the published one",
+    MismatchKind.NO_SUBMISSION: "Award with no submission",
+}
+
+
+class Mismatch(Struct, frozen=True):
+    """An hour in which an award is not what the submission and the published price imply."""
+
+    item: Item  # as submitted; for AS awarded to a Resource with several offers, the first that prices the service
+    hour: Hour
+    kind: MismatchKind
+    message: str
+    charge: str = ""  # the code of the charge type that the award settles under
+    service: Service | None = None
+    awarded: Decimal | None = None  # MW
+    expected: Decimal | None = None  # MW
+    # What ranks it: the MW in question at the published price, or the award at the difference in price.
+    dollars: Decimal | None = None
+    # ERCOT's DAM amount less the one that we expected, so positive is against the QSE.
+    overcharge: Decimal | None = None
+    allowed: str = ""  # why the Protocols allow it; blank for an alarm
+    section: str = ""
+
+    @property
+    def alarm(self) -> bool:
+        return not self.allowed
+
+    @property
+    def claimable(self) -> bool:
+        """Relief under 9.14.10 is for what did not clear. Anything else is a matter for an ordinary dispute."""
+        return self.kind is MismatchKind.NOT_AWARDED

@@ -40,6 +40,37 @@ def offered_at(curve: Curve, price: Decimal) -> Decimal:
     return curve[-1].mw
 
 
+def bid_at(curve: Curve, price: Decimal) -> Decimal:
+    """The MW bid at or above a price."""
+    if not curve or curve[0].price < price:
+        return ZERO
+    for start, end in pairwise(curve):
+        if end.price < price:
+            return mw_between(start, end, price)
+    return curve[-1].mw
+
+
+def area_under(curve: Curve, low: Decimal, high: Decimal) -> Decimal:
+    """The dollars an hour between two quantities. The curve runs on flat from each of its ends."""
+    first, last = curve[0], curve[-1]
+    area = first.price * max(min(high, first.mw) - low, ZERO) + last.price * max(high - max(low, last.mw), ZERO)
+    for start, end in pairwise(curve):
+        left, right = max(start.mw, low), min(end.mw, high)
+        if left < right:
+            area += price_between(start, end, (left + right) / 2) * (right - left)
+    return area
+
+
+def capped(curve: Curve, cap: Decimal) -> Curve:
+    """An offer curve that turns flat where it reaches a cap (4.6.5)."""
+    points = list(curve[:1])
+    for start, end in pairwise(curve):
+        if start.price < cap < end.price:
+            points.append(Point(mw_between(start, end, cap), cap))
+        points.append(end)
+    return tuple(Point(mw, min(price, cap)) for mw, price in points)
+
+
 def split_at_zero(curve: Curve) -> tuple[Curve, Curve]:
     """An ESR's curve as the energy bid (charging) and the offer (discharging) that it holds, both in +MW."""
     points = list(curve[:1])

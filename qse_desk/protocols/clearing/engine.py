@@ -1,0 +1,66 @@
+"""Clears a whole book."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from qse_desk.market.awards import Award, Cleared, awarded_as
+from qse_desk.market.hours import Hour
+from qse_desk.market.network import Network
+from qse_desk.market.portfolio import Portfolio
+from qse_desk.market.products import Item, Product
+from qse_desk.market.services import Service
+from qse_desk.market.submissions import Submission
+from qse_desk.protocols.clearing.fills import Fill
+from qse_desk.protocols.clearing.published import Published
+from qse_desk.protocols.clearing.resources import Commitment, Train
+from qse_desk.protocols.clearing.standalone import clear_standalone
+from qse_desk.protocols.clearing.starts import mark_starts
+
+_NO_LISTS = Network()
+
+
+def linked_by(item: Item, portfolio: Portfolio) -> tuple[str, str] | None:
+    """What the items that share one capacity have in common; None for an item that stands alone."""
+    return (item.qse, portfolio.train(item) or item.resource) if item.resource else None
+
+
+def clear(
+    submissions: Iterable[Submission],
+    portfolio: Portfolio,
+    prices: Published,
+    *,
+    committed: Commitment = (),
+    network: Network = _NO_LISTS,
+    bounds: bool = True,
+) -> list[Fill]:
+    """Fills in the order of the submissions, then by hour. Self-arranged AS does not clear and has none.
+
+    With a `network`, nothing clears at a de-energized point or between electrically similar ones. Without `bounds`,
+    a Resource's `mw_low` and `mw_high` are not worked out and equal its `mw`.
+    """
+    fills: dict[Item, list[Fill]] = {}
+    trains = defaultdict(list)
+    for submission in submissions:
+        item = submission.item
+        if link := linked_by(item, portfolio):
+            fills[item] = []
+            trains[link].append(submission)
+        elif item.product is not Product.SELF_ARRANGED_AS:
+            fills[item] = list(clear_standalone(submission, prices, network))
+    for linked in trains.values():
+        train = Train(linked, portfolio, prices, network)
+        for fill in mark_starts(prices.day, train.clear(committed, bounds=bounds), train.hours):
+            fills[fill.item].append(fill)
+    return [fill for each in fills.values() for fill in each]
+
+
+def to_awards(fills: Iterable[Fill]) -> list[Award]:
+    """As ERCOT would report them: AS by Resource, and 0 MW where nothing clears. An unknown fill is left out."""
+    cleared: dict[Item, dict[tuple[Hour, Service | None], Cleared]] = defaultdict(dict)
+    for fill in fills:
+        if fill.mw is not None:
+            hours = cleared[awarded_as(fill.item)]
+            earlier = hours.get((fill.hour, fill.service))
+            mw = fill.mw + earlier.mw if earlier else fill.mw
+            hours[fill.hour, fill.service] = Cleared(fill.hour, mw, fill.price, fill.service)
+    return [Award(item, tuple(hours.values())) for item, hours in cleared.items()]

@@ -1,0 +1,41 @@
+"""What the engine says of one item and hour."""
+
+from decimal import ROUND_HALF_UP, Decimal
+from enum import StrEnum
+
+from msgspec import Struct
+
+from qse_desk.market.curves import Point
+from qse_desk.market.hours import Hour
+from qse_desk.market.money import TENTH
+from qse_desk.market.products import Item
+from qse_desk.market.services import Service
+
+HALF_CENT = Decimal("0.005")  # a published price is rounded, so the true one may lie this far either side
+
+
+def to_tenths(mw: Decimal) -> Decimal:
+    return mw.quantize(TENTH, ROUND_HALF_UP) + 0
+
+
+class Caveat(StrEnum):
+    NO_PRICE = "A price that it depends on is not on record."
+    DE_ENERGIZED = "The point is de-energized, so nothing clears there."
+    SIMILAR = "The source and sink are electrically similar, so the bid is never awarded."
+    UNECONOMIC_START = "Startup and minimum-energy costs would have made this start uneconomic."
+    OTHER_CONFIGURATION = "Another configuration of the train clears in this hour."
+    UNAVAILABLE = "The Current Operating Plan shows the Resource as out."
+
+
+class Fill(Struct, frozen=True, gc=False):
+    """The MW that clear. An AS offer has one Fill for each service that it prices. None is unknown."""
+
+    item: Item
+    hour: Hour
+    price: Decimal | None  # as published: the point's, the path's or the service's
+    mw: Decimal | None  # negative only for an ESR that charges
+    mw_low: Decimal | None  # the least and the most within half a cent of the published prices
+    mw_high: Decimal | None
+    service: Service | None = None
+    blocks: tuple[Point, ...] = ()  # for AS, the MW taken from each block, at that block's offer price
+    caveat: Caveat | None = None
