@@ -1,0 +1,74 @@
+"""Changing terms wholesale: scaling MW, shifting prices, and carrying hours to another day."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from qse_desk.market.curves import Curve, Point
+from qse_desk.market.hours import Hour, hours_of
+from qse_desk.market.money import TENTH, parse_number, plain
+from qse_desk.market.submissions import Submission
+from qse_desk.market.terms import AsOfferTerms, AsOnlyTerms, PtpTerms, SelfArrangedTerms, Terms
+
+T = TypeVar("T")
+Adjust = Callable[[Decimal], Decimal]
+
+
+def _same(number: Decimal) -> Decimal:
+    return number
+
+
+def adjusted(terms: Terms, mw: Adjust = _same, price: Adjust = _same) -> Terms:
+    """Startup and minimum-energy offers are costs, and stay as they are."""
+
+    def moved(curve: Curve) -> Curve:
+        return tuple(Point(mw(point.mw), price(point.price)) for point in curve)
+
+    match terms:
+        case PtpTerms():
+            return replace(terms, mw=mw(terms.mw), price=price(terms.price))
+        case SelfArrangedTerms():
+            return replace(terms, parts={part: mw(each) for part, each in terms.parts.items()})
+        case AsOnlyTerms():
+            return replace(terms, blocks=moved(terms.blocks))
+        case AsOfferTerms():
+            blocks = (
+                replace(block, mw=mw(block.mw), prices={name: price(each) for name, each in block.prices.items()})
+                for block in terms.blocks
+            )
+            return replace(terms, blocks=tuple(blocks))
+    return replace(terms, curve=moved(terms.curve))
+
+
+def _as_typed(number: Decimal) -> Decimal:
+    """Held to the spelling and the size of a number that could have been typed."""
+    return parse_number(plain(number))
+
+
+def scaled(terms: Terms, percent: Decimal) -> Terms:
+    """To the tenth of a MW that ERCOT takes."""
+    return adjusted(terms, mw=lambda mw: _as_typed((mw * percent / 100).quantize(TENTH, ROUND_HALF_UP)))
+
+
+def shifted(terms: Terms, dollars: Decimal) -> Terms:
+    return adjusted(terms, price=lambda price: _as_typed(price + dollars))
+
+
+def carried(hours: Mapping[Hour, T], source: date, target: date) -> dict[Hour, T]:
+    """Hours keep their clock time. One that the target lacks is dropped, and one that the source lacks is filled:
+    the repeated hour from hour ending 2, and spring's missing hour from the same, if it lies inside a stretch."""
+    filled = dict(hours)
+    if Hour.HE2 in hours:
+        if Hour.HE2R not in hours_of(source):
+            filled[Hour.HE2R] = hours[Hour.HE2]
+        if Hour.HE3 not in hours_of(source) and Hour.HE4 in hours:
+            filled[Hour.HE3] = hours[Hour.HE2]
+    return {hour: filled[hour] for hour in hours_of(target) if hour in filled}
+
+
+def on_day(submission: Submission, day: date) -> Submission:
+    item = submission.item
+    return replace(submission, item=replace(item, day=day), hours=carried(submission.hours, item.day, day))
