@@ -4,6 +4,8 @@ python packaging/launch.py demo         open the demo
 python packaging/launch.py test [...]   run the tests; further arguments go to pytest
 python packaging/launch.py bench [...]  run the benchmarks, or those named
 python packaging/launch.py lint         run ruff, mypy and import-linter
+python packaging/launch.py wheel        build the wheel and try it outside the checkout
+python packaging/launch.py bundle       the same for the PyInstaller bundle
 python packaging/launch.py [...]        anything else goes to qse-desk
 """
 
@@ -100,6 +102,8 @@ def main(arguments: list[str]) -> int:
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT)
     if arguments[:1] == ["bench"]:
         return subprocess.call([PYTHON, "-m", "tests.benchmarks", *arguments[1:]], cwd=ROOT)
+    if arguments in (["wheel"], ["bundle"]):
+        return subprocess.call([PYTHON, ROOT / "packaging" / "build.py", *arguments])
     if arguments == ["lint"]:
         checks = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
         return max(abs(subprocess.call([TOOLS / tool, *options], cwd=ROOT)) for tool, *options in checks)

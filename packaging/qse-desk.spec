@@ -1,0 +1,32 @@
+# PyInstaller: one folder with the command line (qse-desk) and the window (qse-desk-window). Run build.py, not this.
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
+
+root = Path(SPECPATH).parent
+icon = str(root / "build" / "qse-desk.ico") if sys.platform == "win32" else None
+
+analysis = Analysis(
+    [str(root / "qse_desk" / "__main__.py")],
+    pathex=[str(root)],
+    datas=[
+        (str(root / "db"), "qse_desk/_bundled/db"),
+        (str(root / "resources"), "qse_desk/_bundled/resources"),
+        *collect_data_files("tzdata"),  # Windows has no time-zone database
+        *copy_metadata("qse-desk", recursive=True),  # keyring finds its backends by their entry points
+    ],
+    hiddenimports=[
+        *collect_submodules("qse_desk"),
+        *collect_submodules("keyring.backends"),
+        *collect_submodules("tzdata"),
+    ],
+    excludes=["tkinter", "pytest", "hypothesis", "mypy", "openpyxl", "pydantic", "PySide6.QtQml", "PySide6.QtQuick"],
+)
+archive = PYZ(analysis.pure)
+# Windows gives a program either a console or none, so each use has its own.
+programs = [
+    EXE(archive, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=icon)
+    for name, console in (("qse-desk", True), ("qse-desk-window", False))
+]
+COLLECT(*programs, analysis.binaries, analysis.datas, name="qse-desk")
