@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from qse_desk.cli.app import main
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.errors import RefusedError
+from tests.loopback import loopback  # noqa: F401 - a fixture
 from tests.support import Clock
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
