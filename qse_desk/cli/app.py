@@ -19,6 +19,7 @@ from qse_desk.cli import (
     sending,
     settings,
     timeline,
+    upkeep,
     verify,
 )
 from qse_desk.cli.options import REFUSED
@@ -26,7 +27,21 @@ from qse_desk.cli.output import say
 from qse_desk.market.errors import RefusedError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for group in (launch, files, feeds, settings, book, credit, timeline, sending, results, claims, verify, practice):
+for group in (
+    launch,
+    files,
+    feeds,
+    settings,
+    book,
+    credit,
+    timeline,
+    sending,
+    results,
+    claims,
+    verify,
+    upkeep,
+    practice,
+):
     app.add_typer(group.commands)
 
 

@@ -2,16 +2,18 @@
 
 import os
 import sys
+from collections.abc import Callable
+from pathlib import Path
 
 import typer
 
 from qse_desk.cli.credit import print_report
-from qse_desk.cli.options import Json, chosen_folder, open_workspace
+from qse_desk.cli.options import REFUSED, Json, chosen_folder, workspace_folder
 from qse_desk.cli.output import print_json, say
 from qse_desk.cli.timeline import print_timeline
 from qse_desk.desk.credit import credit
 from qse_desk.desk.deadlines import timeline
-from qse_desk.desk.workspace import Workspace, data_folder
+from qse_desk.desk.workspace import Workspace, practice_folder
 from qse_desk.market.errors import RefusedError
 
 commands = typer.Typer()
@@ -22,16 +24,17 @@ def _has_display() -> bool:
     return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")))
 
 
-def _show(workspace: Workspace) -> None:
+def _show(folder: Path, opener: Callable[[], Workspace]) -> None:
     from qse_desk.ui.application import run  # Qt is slow to load, and no other command needs it
 
-    raise typer.Exit(run(workspace))
+    raise typer.Exit(0 if run(folder, opener) else REFUSED)
 
 
 def window(context: typer.Context) -> None:
     if not _has_display():
         raise RefusedError(f"{_NO_DISPLAY} The commands in `qse-desk --help` need none.")
-    _show(open_workspace(context))
+    folder = workspace_folder(context)
+    _show(folder, lambda: Workspace(folder))
 
 
 @commands.command()
@@ -39,12 +42,12 @@ def demo(context: typer.Context, as_json: Json = False) -> None:
     """Open the window on a practice workspace of invented prices, bids and awards."""
     from qse_desk.practice.demo import open_demo
 
-    workspace = context.with_resource(open_demo(chosen_folder(context) or data_folder() / "practice"))
+    workspace = context.with_resource(open_demo(chosen_folder(context) or practice_folder()))
     day = workspace.tomorrow()
     if as_json:
         print_json({"workspace": str(workspace.folder), "day": day, "invented": True})
     elif _has_display():
-        _show(workspace)
+        _show(workspace.folder, lambda: workspace)
     else:
         print(f"PRACTICE: every price, bid and award is invented. Operating Day {day}, in {workspace.folder}\n")
         print_report(credit(workspace, day))

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
-from qse_desk.desk.workspace import Workspace, data_folder
+from qse_desk.desk.upkeep import back_up_daily
+from qse_desk.desk.workspace import Workspace, own_folder
+from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import CENTRAL
 
 NEEDS_ATTENTION = 1
@@ -42,6 +44,15 @@ def chosen_folder(context: typer.Context) -> Path | None:
     return folder
 
 
+def workspace_folder(context: typer.Context) -> Path:
+    return chosen_folder(context) or own_folder()
+
+
 def open_workspace(context: typer.Context) -> Workspace:
     """It closes with the command."""
-    return context.with_resource(Workspace(chosen_folder(context) or data_folder() / "workspace"))
+    workspace = context.with_resource(Workspace(workspace_folder(context)))
+    try:
+        back_up_daily(workspace)
+    except RefusedError as refusal:  # no reason to stop a trader from sending
+        typer.echo(f"Today's backup was not taken. {refusal}", err=True)
+    return workspace

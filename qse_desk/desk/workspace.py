@@ -36,6 +36,14 @@ def data_folder() -> Path:
     return platformdirs.user_data_path("qse-desk", appauthor=False)
 
 
+def own_folder() -> Path:
+    return data_folder() / "workspace"
+
+
+def practice_folder() -> Path:
+    return data_folder() / "practice"
+
+
 @cache
 def rule_table() -> Mapping[str, Rule]:
     table: dict[str, Rule] = {}

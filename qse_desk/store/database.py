@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from qse_desk.market.errors import RefusedError
-from qse_desk.store import sqlite
+from qse_desk.store import location, sqlite
 from qse_desk.store.migration import migrate
 from qse_desk.store.operation import Operation
 from qse_desk.store.reader import Reader
@@ -14,11 +13,8 @@ from qse_desk.store.reader import Reader
 
 class Database:
     def __init__(self, folder: Path, now: datetime) -> None:
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        except OSError as error:
-            raise RefusedError(f"The workspace folder {folder} cannot be made: {error.strerror}.") from error
         self.path = folder / sqlite.FILE_NAME
+        location.prepare(self.path)
         self._engine = sqlite.connect(self.path)
         try:
             with sqlite.explained(self.path):

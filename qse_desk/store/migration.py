@@ -7,7 +7,7 @@ from sqlalchemy import Connection, Engine, column, inspect, select, table
 
 from qse_desk import bundled
 from qse_desk.market.errors import RefusedError
-from qse_desk.store import sqlite, tables
+from qse_desk.store import backups, sqlite, tables
 
 
 def _schema_of(connection: Connection, path: Path) -> str | None:
@@ -34,7 +34,7 @@ def migrate(engine: Engine, path: Path, now: datetime) -> None:
     if found is None:
         sqlite.allow_reads_beside_a_write(path)
     elif found in {script.revision for script in ScriptDirectory.from_config(config).walk_revisions()}:
-        sqlite.back_up(path, path.parent / "backups" / f"before-upgrade-{found}-{now:%Y%m%dT%H%M%S}.sqlite")
+        backups.take(path.parent, "before-upgrade", now)
     else:
         raise RefusedError(
             f"The workspace {path.parent} was written by a newer version of QSE Desk (format {found}). "

@@ -55,6 +55,10 @@ class Reader:
         """The number of the newest journal entry."""
         return self.connection.scalar(select(func.max(journal.c.number))) or 0
 
+    def entry(self, number: int) -> Entry | None:
+        row = self.connection.execute(select(journal).where(journal.c.number == number)).first()
+        return entry_of(row) if row else None
+
     def entries(self, after: int = 0) -> list[Entry]:
         query = select(journal).where(journal.c.number > after).order_by(journal.c.number)
         return [entry_of(row) for row in self.connection.execute(query)]

@@ -26,6 +26,10 @@ _FAULTS = {
 }
 
 
+class DamagedError(RefusedError):
+    """The database file is not sound."""
+
+
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Turn a fault of the machine into a refusal that names it."""
@@ -33,14 +37,17 @@ def explained(path: Path) -> Iterator[None]:
         yield
     except (DBAPIError, sqlite3.Error) as error:
         cause = error.orig if isinstance(error, DBAPIError) else error
-        fault = _FAULTS.get(getattr(cause, "sqlite_errorcode", 0) & 0xFF)
-        if fault is None:
+        code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
+        if code not in _FAULTS:
             raise
-        raise RefusedError(f"The workspace {path} {fault}. Nothing was changed.") from error
+        refusal = DamagedError if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) else RefusedError
+        raise refusal(f"The workspace {path} {_FAULTS[code]}. Nothing was changed.") from error
 
 
 def connect(path: Path) -> Engine:
-    engine = create_engine(URL.create("sqlite", database=str(path)), connect_args={"timeout": LOCK_WAIT_SECONDS})
+    url = URL.create("sqlite", database=str(path))
+    # A failed statement's values stay out of its error, and so out of the log.
+    engine = create_engine(url, connect_args={"timeout": LOCK_WAIT_SECONDS}, hide_parameters=True)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: Any) -> None:
@@ -55,12 +62,38 @@ def connect(path: Path) -> Engine:
     return engine
 
 
+def _open(path: Path) -> closing[sqlite3.Connection]:
+    return closing(sqlite3.connect(path, timeout=LOCK_WAIT_SECONDS))
+
+
 def allow_reads_beside_a_write(path: Path) -> None:
-    with closing(sqlite3.connect(path, timeout=LOCK_WAIT_SECONDS)) as connection:
+    with _open(path) as connection:
         connection.execute("PRAGMA journal_mode = WAL")
 
 
-def back_up(path: Path, to: Path) -> None:
-    to.parent.mkdir(exist_ok=True)
-    with closing(sqlite3.connect(path)) as source, closing(sqlite3.connect(to)) as copy:
-        source.backup(copy)
+def copy(path: Path, to: Path) -> None:
+    """In one transaction at each end, so it is safe beside other programs and under a crash."""
+
+    def give_up_if_locked(status: int, remaining: int, pages: int) -> None:
+        if status == sqlite3.SQLITE_BUSY:  # the driver would retry for ever
+            raise RefusedError(f"The workspace {_FAULTS[status]}. Nothing was changed.")
+
+    with _open(path) as source, _open(to) as target:
+        source.backup(target, progress=give_up_if_locked)
+
+
+def check_and_close(path: Path) -> None:
+    """Refuse a copy that is damaged, and leave a sound one as a single file."""
+    with _open(path) as connection:
+        connection.execute("PRAGMA journal_mode = DELETE")
+        if connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+            raise DamagedError(f"The workspace {_FAULTS[sqlite3.SQLITE_CORRUPT]}.")
+
+
+def is_a_sound_workspace(path: Path) -> bool:
+    try:
+        with _open(path) as connection:
+            connection.execute("SELECT count(*) FROM alembic_version, journal")
+            return bool(connection.execute("PRAGMA quick_check(1)").fetchone() == ("ok",))
+    except sqlite3.DatabaseError:
+        return False

@@ -1,14 +1,36 @@
 """Puts the window together and runs it."""
 
-import logging
 import signal
 import sys
-from logging.handlers import RotatingFileHandler
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
 
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from qse_desk import bundled
+from qse_desk.desk import upkeep as housekeeping
 from qse_desk.desk.workspace import Workspace
-from qse_desk.ui import book, claims, credit, importing, practice, prices, results, sending, settings, timeline, upkeep
+from qse_desk.market.errors import RefusedError
+from qse_desk.ui import (
+    book,
+    claims,
+    credit,
+    importing,
+    practice,
+    prices,
+    results,
+    sending,
+    settings,
+    theme,
+    timeline,
+    upkeep,
+)
+from qse_desk.ui.upkeep.restore import RestoreDialog
+from qse_desk.ui.widgets.basics import label
+from qse_desk.ui.widgets.dialogs import Dialog
 from qse_desk.ui.window import MainWindow
 
 # Pages appear in this order.
@@ -24,13 +46,70 @@ def open_window(workspace: Workspace) -> MainWindow:
     return window
 
 
-def run(workspace: Workspace) -> int:
-    log_file = RotatingFileHandler(workspace.folder / "qse-desk.log", "a", 1_000_000, 3, "utf-8", delay=True)
-    logging.basicConfig(handlers=[log_file], format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+class Desktop(QObject):
+    """Owns the one open workspace and its window, and swaps them for a restored workspace or the demo."""
+
+    _open_soon = Signal(object)
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self.window: MainWindow | None = None
+        self.trouble: Dialog | None = None
+        self._folder = folder
+        self._held = ExitStack()
+        self._open_soon.connect(self.open, Qt.ConnectionType.QueuedConnection)
+
+    def open(self, opener: Callable[[], Workspace]) -> None:
+        self.close()
+        try:
+            workspace = self._held.enter_context(opener())
+        except RefusedError as refusal:
+            self._explain(str(refusal))
+        else:
+            self._folder = workspace.folder
+            self._held.callback(housekeeping.stop_log, housekeeping.start_log(workspace.folder))
+            self.window = open_window(workspace)
+            self.window.replace_wanted.connect(self._replace)
+            self.window.launched.emit()
+        QApplication.setQuitOnLastWindowClosed(True)
+
+    def close(self) -> None:
+        if self.window:
+            self.window.close()
+            self.window.deleteLater()
+            self.window = None
+        self._held.close()
+
+    def _replace(self, opener: Callable[[], Workspace]) -> None:
+        QApplication.setQuitOnLastWindowClosed(False)  # for a moment there is none
+        self._open_soon.emit(opener)
+
+    def _explain(self, why: str) -> None:
+        theme.apply("light")
+        if housekeeping.list_backups(self._folder):
+            self.trouble = RestoreDialog(None, self._folder, self._replace, why)
+        else:
+            self.trouble = Dialog(None, "The workspace cannot be opened", label(why, wrap=True))
+            self.trouble.add_close_button()
+        self.trouble.show()
+
+
+def qt_application() -> QApplication:
     application = QApplication(["qse-desk"])
     application.setApplicationName("QSE Desk")
-    window = open_window(workspace)
-    sys.excepthook = lambda kind, error, trace: window.report(error)
+    application.setDesktopFileName("qse-desk")
+    application.setWindowIcon(QIcon(str(bundled.RESOURCES / "qse-desk.svg")))
+    return application
+
+
+def run(folder: Path, opener: Callable[[], Workspace]) -> bool:
+    """Returns whether a workspace was open at the end."""
+    application, desktop, usual_hook = qt_application(), Desktop(folder), sys.excepthook
+    desktop.open(opener)
+    sys.excepthook = lambda *fault: desktop.window.report(fault[1]) if desktop.window else usual_hook(*fault)
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: application.closeAllWindows())
-    return application.exec()
+    application.exec()
+    opened = desktop.window is not None
+    desktop.close()
+    return opened

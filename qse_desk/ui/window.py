@@ -29,6 +29,8 @@ class MainWindow(QMainWindow):
     item_wanted = Signal(object, object)  # an Item and an Hour or None, for the Book page to go to
     credit_wanted = Signal(object, object)  # the same, for the Credit page to explain
     claim_wanted = Signal(object)  # the notice, mismatch or statement difference that a claim or dispute starts from
+    replace_wanted = Signal(object)  # a function that opens the workspace to show in place of this one
+    launched = Signal()  # a user has opened this window, as opposed to a script or a test
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -72,6 +74,10 @@ class MainWindow(QMainWindow):
         action.triggered.connect(lambda: triggered())
         self._menus[menu].menuAction().setVisible(True)
         return action
+
+    def trigger(self, words: str) -> None:
+        """Do what a menu entry does, whichever feature added it."""
+        next(each for menu in self._menus.values() for each in menu.actions() if each.text() == words).trigger()
 
     def add_separator(self, menu: str) -> None:
         self._menus[menu].addSeparator()

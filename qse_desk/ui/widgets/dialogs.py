@@ -11,7 +11,7 @@ from qse_desk.ui.widgets.basics import STRETCH, Part, button, column, label, row
 
 
 class Dialog(QDialog):
-    def __init__(self, parent: QWidget, title: str, *parts: Part) -> None:
+    def __init__(self, parent: QWidget | None, title: str, *parts: Part) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -27,7 +27,7 @@ class Dialog(QDialog):
 class FormDialog(Dialog):
     """A refusal is shown in the dialog, which stays open with everything that was typed."""
 
-    def __init__(self, parent: QWidget, title: str, verb: str, advice: str = "") -> None:
+    def __init__(self, parent: QWidget | None, title: str, verb: str, advice: str = "") -> None:
         self.form, self.error = QFormLayout(), label(wrap=True)
         super().__init__(parent, title, *([label(advice, "muted", wrap=True)] if advice else []), self.form, self.error)
         self.form.setSpacing(8)
