@@ -9,12 +9,22 @@ from qse_desk.formats import cells
 from qse_desk.formats.contents import Contents, Layout
 from qse_desk.formats.hourly import QSE, by_hour, curves, items, optional_number
 from qse_desk.formats.tables import DAY, HOUR, Table
+from qse_desk.market.curves import Curve
 from qse_desk.market.hours import Hour
 from qse_desk.market.portfolio import Resource, ResourceKind
 from qse_desk.market.products import Item, Product
-from qse_desk.market.services import OfferKind, Reserve
+from qse_desk.market.services import OfferKind, Reserve, Service
 from qse_desk.market.submissions import Submission
-from qse_desk.market.terms import AsBlock, AsOfferTerms, EnergyTerms, PtpTerms, Style, Terms
+from qse_desk.market.terms import (
+    AsBlock,
+    AsOfferTerms,
+    AsOnlyTerms,
+    EnergyTerms,
+    PtpTerms,
+    SelfArrangedTerms,
+    Style,
+    Terms,
+)
 
 PATH = {"source": "Settlement Point Source", "sink": "Settlement Point Sink"}
 _MULTI_HOUR = "Multi-Hour Block Indicator|Multi-Hour Block Flag"
@@ -32,6 +42,18 @@ _RESERVE_COLUMNS = {
     Reserve.OFFNS: "OFFLINE NONSPIN",
     Reserve.OFFEC: "OFFEC",
 }
+_SELF_ARRANGED = "Total Self-Arranged AS"
+_PART_COLUMNS = {
+    Reserve.REGUP: "RegUp",
+    Reserve.REGDN: "RegDown",
+    Reserve.RRSPF: "RRSPFR",
+    Reserve.RRSFF: "RRSFFR",
+    Reserve.RRSUF: "RRSUFR",
+    Reserve.ECRS: "ECRSSD",
+    Reserve.ECRSM: "ECRSMD",
+    Reserve.ONNS: "NonSpin",
+    Reserve.NSPNM: "NSPNM",
+}
 _KIND_OF = {reserve: kind for kind in OfferKind for reserve in kind.reserves}
 
 
@@ -41,11 +63,16 @@ def submissions(
     return [Submission(item, each) for item, each in by_hour(table, row_items, hours, terms).items()]
 
 
-def _energy(product: Product, prefix: str, table: Table) -> Contents:
-    days, hours = table.days_and_hours()
+def _offered(table: Table, prefix: str) -> list[Curve]:
     row_curves = curves(table, f"{prefix} MW", f"{prefix} Price")
     if () in row_curves:
         raise table.fault(row_curves.index(()), "it has no quantity and price")
+    return row_curves
+
+
+def _energy(product: Product, prefix: str, table: Table) -> Contents:
+    days, hours = table.days_and_hours()
+    row_curves = _offered(table, prefix)
     styles, blocks = table.read("Block/Curve indicator", _STYLE), table.read(_MULTI_HOUR, cells.flag)
     row_items = items(table, days, product, id=f"{prefix} ID", point="Settlement Point")
     return Contents(submissions=submissions(table, row_items, hours, map(EnergyTerms, styles, row_curves, blocks)))
@@ -90,7 +117,36 @@ def _as_offers(table: Table) -> Contents:
     return contents
 
 
+def _as_only_offers(table: Table) -> Contents:
+    days, hours = table.days_and_hours()
+    row_items = items(table, days, Product.AS_ONLY_OFFER, id="Offer ID", service="AS Type")
+    terms = map(AsOnlyTerms, _offered(table, "AS Only Offer"))
+    return Contents(submissions=submissions(table, row_items, hours, terms))
+
+
+def _self_arranged(table: Table) -> Contents:
+    """A row has all five services. A blank was not submitted, and a zero was."""
+    if table.header.has(f"{_SELF_ARRANGED} RRS"):
+        raise table.fault(0, "RRS is given as one figure. Split it into RRSPFR, RRSFFR and RRSUFR columns")
+    days, hours = table.days_and_hours()
+    row_items = items(table, days, Product.SELF_ARRANGED_AS)
+    columns = {part: table.read(f"{_SELF_ARRANGED} {name}", optional_number) for part, name in _PART_COLUMNS.items()}
+    contents = Contents()
+    for service in Service:
+        own = [(part, column) for part, column in columns.items() if part.service is service]
+        parts = ({part: mw for part, column in own if (mw := column[row]) is not None} for row in range(len(table)))
+        of_service = (replace(item, service=service.value) for item in row_items)
+        terms = (SelfArrangedTerms(each) if each else None for each in parts)
+        contents.submissions += submissions(table, of_service, hours, terms)
+    return contents
+
+
 LAYOUTS = (
+    Layout.skipped(
+        "PTP Obligations with Links to an Option",
+        (DAY, HOUR, PATH["source"], "Offer ID", "CRR ID"),
+        "QSE Desk does not draft or settle linked PTPs",
+    ),
     Layout(
         "energy-bids",
         "Energy bids",
@@ -107,4 +163,12 @@ LAYOUTS = (
     ),
     Layout("ptp-bids", "PTP bids", (DAY, HOUR, "PtP Bid - MW"), _ptp_bids, QSE),
     Layout("as-offers", "AS offers", (DAY, HOUR, _RESOURCE, "QUANTITY MW1"), _as_offers, QSE),
+    Layout("as-only-offers", "AS-Only offers", (DAY, HOUR, "AS Only Offer MW1"), _as_only_offers, QSE),
+    Layout(
+        "self-arranged-as",
+        "Self-arranged AS",
+        (DAY, HOUR, "|".join(f"{_SELF_ARRANGED} {name}" for name in _PART_COLUMNS.values())),
+        _self_arranged,
+        QSE,
+    ),
 )

@@ -1,0 +1,113 @@
+"""The book's own layout: a row for each item, in sending order, and a column for each hour, as on the Book page."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+from qse_desk.formats import cells
+from qse_desk.formats.book.records import Priority
+from qse_desk.formats.contents import Contents, Layout
+from qse_desk.formats.tables import Table, normal
+from qse_desk.market.book import Draft
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.hours import HOURS, Hour, hours_of, require_hour
+from qse_desk.market.notation import example, read_expiry, read_terms, write_expiry, write_terms
+from qse_desk.market.products import KEY_LABELS, Item, Product
+from qse_desk.market.submissions import Submission
+from qse_desk.market.terms import Terms
+
+DAY = "Operating Day"
+_HEADINGS = (DAY, "QSE", "Product", *KEY_LABELS.values(), "Expiry", "Priority")
+_PRODUCTS = {normal(name): each for each in Product for name in (each.value, each.spec.name, each.spec.heading)}
+
+
+def _heading(hour: Hour) -> str:
+    return f"HE{hour}"
+
+
+def rows(day: date, drafts: Iterable[Draft]) -> Iterator[list[object]]:
+    yield [*_HEADINGS, *map(_heading, hours_of(day))]
+    for draft in drafts:
+        submission, item = draft.submission, draft.submission.item
+        key = (getattr(item, name) for name in KEY_LABELS)
+        terms = (write_terms(submission.hours[hour]) if hour in submission.hours else "" for hour in hours_of(day))
+        yield [day, item.qse, item.product.value, *key, write_expiry(submission.expiry), draft.priority or "", *terms]
+
+
+def guide() -> Iterator[list[object]]:
+    """How to fill in a row of each product."""
+    yield ["Product", "Named by", "Service is one of", "In an hour's cell"]
+    for product in Product:
+        named_by = ", ".join(KEY_LABELS[name] for name in product.spec.key)
+        yield [product.value, named_by, ", ".join(product.spec.services), example(product)]
+    yield []
+    yield ["A blank hour has no bid. Expiry, such as D-1 14:30, and Priority, a whole number, may be left blank."]
+
+
+def _product(cell: cells.Cell) -> Product:
+    if (product := _PRODUCTS.get(normal(cell))) is None:
+        raise RefusedError(f"'{cells.text(cell)}' is not one of {', '.join(Product)}")
+    return product
+
+
+def _priority(cell: cells.Cell) -> int:
+    number = cells.optional(cells.number)(cell) or 0
+    if number % 1:
+        raise RefusedError(f"{number} is not a whole number")
+    return int(number)
+
+
+def _service(product: Product, typed: str) -> str:
+    spellings = {normal(name): each.value for each in product.spec.services for name in (each.value, each.label)}
+    return spellings.get(normal(typed), typed)
+
+
+def _items(table: Table) -> list[Item]:
+    keys = {name: table.read(label, cells.text) for name, label in KEY_LABELS.items()}
+    heads = zip(
+        table.read("QSE", cells.upper_name), table.read(DAY, cells.day), table.read("Product", _product), strict=True
+    )
+    row_of: dict[Item, int] = {}
+    for row, (qse, day, product) in enumerate(heads):
+        key = {name: column[row] if name == "id" else column[row].upper() for name, column in keys.items()}
+        item = Item(qse, day, product, **key | {"service": _service(product, key["service"])})
+        try:
+            item.require_complete()
+        except RefusedError as cause:
+            raise table.fault(row, str(cause).removesuffix(".")) from None
+        if row_of.setdefault(item, row) != row:
+            raise table.fault(row, f"an earlier row already has the {product.spec.name} {item.label}")
+    return list(row_of)
+
+
+def _refuse_unread_hours(table: Table) -> None:
+    """A column such as HE25 would otherwise be dropped, and its bids with it."""
+    read = {place for hour in HOURS for place in table.header.places(_spellings(hour))}
+    for place, heading in enumerate(table.header.headings):
+        if place not in read and normal(heading).removeprefix("he")[:1].isdigit():
+            raise RefusedError(f"{table.source}: the column {heading} is not an hour. Use HE1 to HE24, and HE2R.")
+
+
+def _spellings(hour: Hour) -> str:
+    return f"{_heading(hour)}|HE0{hour}|{hour}"
+
+
+def _read(table: Table) -> Contents:
+    _refuse_unread_hours(table)
+    items = _items(table)
+    hours: list[dict[Hour, Terms]] = [{} for _ in items]
+    known: dict[tuple[str, Product, str], Terms | None] = {}  # a row repeats itself, so each line is read once
+    for hour in HOURS:
+        for row, (item, line) in enumerate(zip(items, table.read(_spellings(hour), cells.text), strict=True)):
+            try:
+                if (key := (line, item.product, item.service)) not in known:
+                    known[key] = read_terms(line, item)
+                if terms := known[key]:
+                    hours[row][require_hour(item.day, hour)] = terms
+            except RefusedError as cause:
+                raise table.fault(row, cause, _heading(hour)) from None
+    expiries = table.read("Expiry", lambda cell: read_expiry(cells.text(cell)))
+    priorities = map(Priority, items, table.read("Priority", _priority)) if table.header.has("Priority") else ()
+    return Contents(submissions=list(map(Submission, items, hours, expiries)), records=[*priorities])
+
+
+LAYOUT = Layout("book", "Book", (DAY, "QSE", "Product"), _read, "QSE")

@@ -1,0 +1,66 @@
+"""The Resources that a book names, and their hourly limits, so that an exported book can be judged elsewhere."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from qse_desk.formats import cells
+from qse_desk.formats.contents import Contents, Layout
+from qse_desk.formats.hourly import by_hour, optional_number
+from qse_desk.formats.tables import DAY, HOUR, Table
+from qse_desk.market.portfolio import Limits, OperatingPlan, Resource, ResourceKind
+
+
+def _upper(cell: cells.Cell) -> str:
+    return cells.text(cell).upper()
+
+
+_COLUMNS: dict[str, tuple[str, cells.Parser[Any]]] = {
+    "name": ("Resource", cells.upper_name),
+    "qse": ("QSE", cells.upper_name),
+    "kind": ("Kind", cells.one_of({kind.upper(): kind for kind in ResourceKind})),
+    "point": ("Point", _upper),
+    "technology": ("Resource Type", _upper),
+    "train": ("Train", _upper),
+    "category": ("Category", lambda cell: cells.text(cell).lower()),
+    "category_units": ("Category Units", optional_number),
+    "verifiable_startup": ("Verifiable Startup", optional_number),
+    "verifiable_minimum_energy": ("Verifiable Minimum Energy", optional_number),
+}
+
+
+def resource_rows(resources: Iterable[Resource]) -> Iterator[list[object]]:
+    yield [heading for heading, _ in _COLUMNS.values()]
+    for resource in resources:
+        values = (getattr(resource, name) for name in _COLUMNS)
+        yield [("Y" if value else "N") if isinstance(value, bool) else value for value in values]
+
+
+def limit_rows(plans: Iterable[OperatingPlan]) -> Iterator[list[object]]:
+    yield [DAY, "Hour Ending", "QSE", "Resource", "HSL", "LSL", "Status"]
+    for plan in plans:
+        for hour, limits in plan.hours.items():
+            yield [plan.day, hour.value, plan.qse, plan.resource, limits.hsl, limits.lsl, limits.status]
+
+
+def _resources(table: Table) -> Contents:
+    rows = zip(*(table.read(heading, parser) for heading, parser in _COLUMNS.values()), strict=True)
+    found: dict[str, Resource] = {}
+    for row, values in enumerate(rows):
+        resource = Resource(**dict(zip(_COLUMNS, values, strict=True)))
+        if found.setdefault(resource.name, resource) != resource:
+            raise table.fault(row, f"an earlier row gives other values for {resource.name}")
+    return Contents(resources=list(found.values()))
+
+
+def _limits(table: Table) -> Contents:
+    days, hours = table.days_and_hours()
+    keys = zip(table.read("QSE", cells.upper_name), days, table.read("Resource", cells.upper_name), strict=True)
+    hsls, lsls = table.read("HSL", optional_number), table.read("LSL", optional_number)
+    plans = by_hour(table, keys, hours, map(Limits, hsls, lsls, table.read("Status", _upper)))
+    return Contents(plans=[OperatingPlan(*key, each) for key, each in plans.items()])
+
+
+LAYOUTS = (
+    Layout("resources", "Resources", ("Resource", "QSE", "Kind"), _resources, "QSE"),
+    Layout("resource-limits", "Resource limits", (DAY, HOUR, "QSE", "Resource", "HSL", "LSL"), _limits, "QSE"),
+)

@@ -1,0 +1,7 @@
+"""What ERCOT would reject, and what it would accept and a trader may regret."""
+
+from qse_desk.protocols.validation.catalogue import Check
+from qse_desk.protocols.validation.context import Context, History
+from qse_desk.protocols.validation.validator import Validator, validate
+
+__all__ = ["Check", "Context", "History", "Validator", "validate"]

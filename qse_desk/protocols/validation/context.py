@@ -1,0 +1,78 @@
+"""What a submission is judged against."""
+
+from collections.abc import Callable, Container, Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
+
+from qse_desk.market.findings import Finding, Severity
+from qse_desk.market.hours import Hour
+from qse_desk.market.money import plain
+from qse_desk.market.network import Network
+from qse_desk.market.portfolio import Limits, Portfolio, Resource
+from qse_desk.market.products import Item, Product
+from qse_desk.market.rules import Rules
+from qse_desk.protocols.validation.catalogue import Check
+
+Fault = tuple[Check, str]
+Faults = Iterator[Fault]
+HourlyFaults = Iterator[tuple[Hour | None, Check, str]]  # no hour: the whole item
+PriceRange = tuple[Decimal, Decimal]
+
+
+@dataclass(frozen=True)
+class History:
+    """What earlier days suggest is normal. The default knows nothing, and so warns of nothing."""
+
+    points: Container[str] | None = None
+    price_range: Callable[[Item], PriceRange | None] = lambda item: None
+    largest_mw: Mapping[tuple[str, Product], Decimal] = field(default_factory=dict)  # by QSE and product
+
+
+@dataclass(frozen=True)
+class Context:
+    rules: Rules
+    portfolio: Portfolio = field(default_factory=Portfolio)
+    network: Network = field(default_factory=Network)
+    history: History = field(default_factory=History)
+
+
+def _names(text: str) -> frozenset[str]:
+    return frozenset(text.lower().replace(",", " ").split())
+
+
+class Criteria:
+    """The context as it applies to one Counter-Party, with each setting looked up once."""
+
+    def __init__(self, context: Context, counter_party: str) -> None:
+        self.rules = rules = context.rules.of(counter_party)
+        self.portfolio, self.network, self.history = context.portfolio, context.network, context.history
+        self.number, self.limit, self.switch = cache(rules.number), cache(rules.optional_number), cache(rules.switch)
+        self._relaxed = _names(rules.text("validation.relaxed"))
+        self._silenced = _names(rules.text("validation.silenced"))
+
+    def resource(self, item: Item) -> Resource | None:
+        return self.portfolio.resources.get(item.resource)
+
+    def limits(self, item: Item, hour: Hour) -> Limits:
+        plan = self.portfolio.plans.get(item.resource)
+        return (plan.hours.get(hour) if plan else None) or Limits(None, None)
+
+    def finding(self, item: Item, hour: Hour | None, check: Check, message: str) -> Finding | None:
+        """None for a warning that the user has silenced."""
+        severity = Severity.WARNING if check.rule in self._relaxed else check.severity
+        if check.rule in self._silenced and severity is Severity.WARNING:
+            return None
+        section = check.section or item.product.spec.section
+        return Finding(item, hour, severity, check.rule, section, message, check.remedy)
+
+
+def mw(quantity: Decimal) -> str:
+    return f"{Decimal(plain(quantity)):,f} MW"
+
+
+def usd(price: Decimal) -> str:
+    """Unrounded, since a stray decimal may be the very fault."""
+    size = Decimal(plain(abs(price)))
+    digits = f"{size:,.2f}" if size % 1 and not size * 100 % 1 else f"{size:,f}"
+    return f"{'-' if price < 0 else ''}${digits}"

@@ -1,0 +1,78 @@
+"""A Three-Part Supply Offer (4.4.9.1 to 4.4.9.3)."""
+
+import re
+from collections.abc import Iterator
+
+from qse_desk.market import schema
+from qse_desk.market.hours import describe_hours
+from qse_desk.market.money import plain
+from qse_desk.market.portfolio import Resource
+from qse_desk.market.products import Item
+from qse_desk.market.submissions import Submission
+from qse_desk.market.terms import ThreePartTerms
+from qse_desk.protocols import costs
+from qse_desk.protocols.validation import energy
+from qse_desk.protocols.validation.catalogue import Check
+from qse_desk.protocols.validation.context import Criteria, Faults, HourlyFaults, usd
+
+_COST_NAMES = ("hot startup", "intermediate startup", "cold startup", "minimum-energy")
+_REASON_TEXT = re.compile(r"[a-zA-Z0-9 ]{0,128}")
+
+
+def _costs(terms: ThreePartTerms, resource: Resource | None, criteria: Criteria) -> Faults:
+    offered = (*terms.startups, terms.minimum_energy)
+    if not terms.curve:
+        yield Check.COSTS_WITHOUT_CURVE, "Startup and minimum-energy offers are valid only with a curve."
+    if lacking := [name for name, cost in zip(_COST_NAMES, offered, strict=True) if cost is None]:
+        yield Check.COSTS_INCOMPLETE, f"There is no {' or '.join(lacking)} offer."
+    startup = costs.startup_cap(resource, criteria.rules) if resource else None
+    minimum = costs.minimum_energy_cap(resource, terms.startup_fuel, criteria.rules) if resource else None
+    percent = criteria.number("validation.cost_cap")
+    for name, cost, basis in zip(_COST_NAMES, offered, (startup, startup, startup, minimum), strict=True):
+        if cost is not None and cost < 0:
+            yield Check.NEGATIVE_COST, f"The {name} offer of {usd(cost)} is negative."
+        elif cost is not None and basis is not None and cost > (cap := basis * percent / 100):
+            yield Check.COST_CAP, f"The {name} offer of {usd(cost)} is above {usd(cap)}, {percent}% of {usd(basis)}."
+
+
+def one_hour(terms: ThreePartTerms, item: Item, criteria: Criteria) -> Faults:
+    prices = [point.price for point in terms.curve]
+    yield from energy.curve_shape(terms.curve, criteria)
+    yield from energy.curve_size(terms.curve, criteria)
+    yield from energy.offer_prices(prices, criteria)
+    yield from energy.real_time_cap(prices, criteria)
+    if terms.has_costs:
+        yield from _costs(terms, criteria.resource(item), criteria)
+    for mix in filter(None, (terms.curve_fuel, terms.startup_fuel)):
+        if min(mix.fip, mix.fop) < 0 or mix.fip + mix.fop > 100:
+            yield Check.FUEL_MIX, f"{plain(mix.fip)}% gas and {plain(mix.fop)}% oil is not a possible mix."
+    if not _REASON_TEXT.fullmatch(terms.reason_text):
+        yield Check.REASON_TEXT, "The reason's text is too long, or has a character that ERCOT does not take."
+
+
+def _missing_basis(resource: Resource, offers: list[ThreePartTerms], criteria: Criteria) -> Iterator[str]:
+    category, rules = costs.CATEGORIES.get(resource.category), criteria.rules
+    if costs.startup_cap(resource, rules) is None:
+        yield (
+            f"the figure for '{category.units}'" if category and category.units else "its category or verifiable costs"
+        )
+    mixes = {terms.startup_fuel for terms in offers}
+    if any(costs.minimum_energy_cap(resource, mix, rules) is None for mix in mixes):
+        if category is None:
+            yield "its category or verifiable costs"
+        elif category.burns_fuel:
+            yield "the day's fuel prices (in Settings, under Generic costs)"
+
+
+def unknowns(submission: Submission, criteria: Criteria) -> HourlyFaults:
+    """Said once for the item, at the first hour concerned, since a file lacks a field in every row."""
+    item = submission.item
+    for field, hours in schema.unknown_fields(submission).items():
+        yield hours[0], Check.FIELD_UNKNOWN, f"HE {describe_hours(hours, item.day)} does not give {field}."
+    offers = [terms for terms in submission.hours.values() if isinstance(terms, ThreePartTerms) and terms.has_costs]
+    if offers:
+        resource = criteria.resource(item)
+        missing = dict.fromkeys(_missing_basis(resource, offers, criteria) if resource else ["its record"])
+        if missing:
+            message = f"The cost caps of {item.resource} cannot all be checked without {' and '.join(missing)}."
+            yield None, Check.COST_BASIS_UNKNOWN, message

@@ -1,0 +1,142 @@
+"""Rules that weigh one submission against others.
+
+Each names the groups that a submission belongs to, so that an edit has only its own groups judged again.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from decimal import Decimal
+from functools import lru_cache
+
+from qse_desk.market.curves import Curve, split_at_zero
+from qse_desk.market.hours import Hour
+from qse_desk.market.money import ZERO
+from qse_desk.market.products import Item, Product
+from qse_desk.market.services import Reserve
+from qse_desk.market.submissions import Submission
+from qse_desk.market.terms import AsOfferTerms, EnergyTerms
+from qse_desk.protocols.validation.ancillary import offered_mw
+from qse_desk.protocols.validation.catalogue import Check
+from qse_desk.protocols.validation.context import Criteria, mw, usd
+from qse_desk.protocols.validation.resources import linked_offers
+
+ItemFaults = Iterator[tuple[Item, Hour | None, Check, str]]
+GroupRule = Callable[[Sequence[Submission], Criteria], ItemFaults]
+
+_VIRTUAL = (Product.ENERGY_BID, Product.ENERGY_ONLY_OFFER)
+_FAST = {Reserve.REGUP: "regulation.fast_up", Reserve.REGDN: "regulation.fast_down"}
+
+
+@lru_cache(maxsize=4096)
+def _crossing(bid: Decimal, offer: Decimal, other: Item) -> str:
+    name = f"{other.product.spec.name} {other.label}"
+    return f"The bid of {usd(bid)} is above the {name} of {other.qse}, at {usd(round(offer, 2))}."
+
+
+def _sells_from(curve: Curve) -> Decimal | None:
+    """The price above which a curve sells. An ESR's starts with what it would buy."""
+    if curve and curve[0].mw <= 0:
+        _, curve = split_at_zero(curve)
+    return curve[0].price if curve else None
+
+
+def crossing(at_point: Sequence[Submission], criteria: Criteria) -> ItemFaults:
+    """A bid above the Counter-Party's own offer buys what that offer sells."""
+    cheapest: dict[Hour, tuple[Decimal, Item]] = {}
+    for offer in at_point:
+        if offer.item.product is not Product.ENERGY_BID:
+            for hour, terms in offer.hours.items():
+                price = _sells_from(getattr(terms, "curve", ()))
+                if price is not None and (hour not in cheapest or price < cheapest[hour][0]):
+                    cheapest[hour] = price, offer.item
+    for bid in at_point if cheapest else ():
+        if bid.item.product is Product.ENERGY_BID:
+            for hour, terms in bid.hours.items():
+                lowest = cheapest.get(hour)
+                if lowest and isinstance(terms, EnergyTerms) and terms.curve and terms.curve[0].price > lowest[0]:
+                    yield bid.item, hour, Check.CROSSES_OWN_OFFER, _crossing(terms.curve[0].price, *lowest)
+
+
+def _ends(item: Item) -> tuple[str, str]:
+    """Where a financial position sells, and where it buys."""
+    if item.product is Product.PTP_BID:
+        return item.source, item.sink
+    return ("", item.point) if item.product is Product.ENERGY_BID else (item.point, "")
+
+
+@lru_cache(maxsize=4096)
+def _similar_position(number: int) -> GroupRule:
+    def rule(members: Sequence[Submission], criteria: Criteria) -> ItemFaults:
+        """Selling at one point of a similar group and buying at another, by separate submissions (4.4.6.1(4))."""
+        groups = criteria.network.groups
+        sellers: dict[Hour, dict[str, Item]] = defaultdict(dict)
+        for each in members:
+            for hour in each.hours:
+                if groups.get(hour, {}).get(point := _ends(each.item)[0]) == number:
+                    sellers[hour].setdefault(point, each.item)
+        for each in members:
+            for hour in each.hours:
+                if groups.get(hour, {}).get(point := _ends(each.item)[1]) == number:
+                    for sold_at, other in sellers[hour].items():
+                        if sold_at != point and other != each.item:
+                            message = f"It buys at {point}, and {other.label} sells at a point electrically similar."
+                            yield each.item, hour, Check.SIMILAR_POSITION, message
+                            break
+
+    return rule
+
+
+def fast_regulation(offers: Sequence[Submission], criteria: Criteria) -> ItemFaults:
+    """3.16(8) and (9) limit the whole market, so they limit any one desk too."""
+    for reserve, key in _FAST.items():
+        offered: dict[Hour, dict[Item, Decimal]] = defaultdict(dict)
+        for offer in offers:
+            for hour, terms in offer.hours.items():
+                if isinstance(terms, AsOfferTerms) and (quantity := offered_mw(terms, reserve)):
+                    offered[hour][offer.item] = quantity
+        for hour, of_item in offered.items():
+            if (most := criteria.limit(key)) is not None and (total := sum(of_item.values(), ZERO)) > most:
+                message = f"Your fast {reserve.service.label} comes to {mw(total)}, and the limit is {mw(most)}."
+                yield from ((item, hour, Check.FAST_REGULATION, message) for item in of_item)
+
+
+def groups_of(item: Item, criteria: Criteria) -> Iterator[tuple[GroupRule, Hashable]]:
+    """Within the item's Counter-Party."""
+    resource = criteria.resource(item)
+    if item.resource:
+        yield linked_offers, (item.qse, item.resource)
+    if item.product is Product.AS_OFFER:
+        if resource and getattr(resource, "fast_regulation", False):
+            yield fast_regulation, None
+    elif point := criteria.portfolio.point(item):
+        yield crossing, point
+    if criteria.network.groups and item.product in (*_VIRTUAL, Product.PTP_BID):
+        numbers = {of_hour.get(end) for of_hour in criteria.network.groups.values() for end in _ends(item)}
+        yield from ((_similar_position(number), None) for number in numbers if number is not None)
+
+
+def counts(submissions: Sequence[Submission], criteria: Criteria) -> ItemFaults:
+    """One Counter-Party's submissions in sending order. Those that come after a limit is reached are flagged."""
+    keys = ("ids_at_point", "ptp_bids_per_qse", "ptp_ids", "ptp_hours")
+    limits = [criteria.limit(f"validation.{key}") for key in keys]
+    at_point, of_qse, most_ids, most_hours = (float("inf") if limit is None else int(limit) for limit in limits)
+    counted: dict[Hashable, int] = defaultdict(int)
+    ids: set[tuple[str, str]] = set()
+    hours, ptp = 0, Product.PTP_BID
+    for submission in submissions:
+        item = submission.item
+        if item.point:
+            counted[key := (item.qse, item.product, item.point)] += 1
+            if (count := counted[key]) > at_point:
+                yield item, None, Check.IDS_AT_POINT, f"This is ID number {count} at {item.point}, beyond {at_point}."
+        elif item.product is ptp:
+            counted[item.qse] += 1
+            hours += len(submission.hours)
+            if len(ids) < most_ids:
+                ids.add((item.qse, item.id))
+            if counted[item.qse] > of_qse:
+                yield item, None, Check.PTP_COUNT, f"{item.qse} is over its {of_qse:,} PTP bids for the day."
+            elif (item.qse, item.id) not in ids:
+                yield item, None, Check.PTP_COUNT, f"The Counter-Party is over its {most_ids:,} PTP bid IDs."
+            elif hours > most_hours:
+                yield item, None, Check.PTP_COUNT, f"The Counter-Party is over its {most_hours:,} PTP bid-hours."
