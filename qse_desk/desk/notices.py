@@ -3,22 +3,27 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from qse_desk.desk.workspace import Workspace, rules_for
+from qse_desk.formats.notices.messages import postings_in
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import ONE_DAY, central, central_day
+from qse_desk.market.hours import CENTRAL, ONE_DAY, central, central_day
 from qse_desk.market.journal import Change
 from qse_desk.market.notices import Answer, CalendarDay, Notice, NoticeKind, Posting, Reading
+from qse_desk.market.rules import Rules
 from qse_desk.protocols.notices.reading import read
+from qse_desk.protocols.notices.wording import wording
 from qse_desk.store.kinds import Kind, address
 from qse_desk.store.operation import Operation
 from qse_desk.store.reader import Reader
 from qse_desk.store.timeline_kinds import NOTICES, SETTLEMENT_CALENDAR, UNRELATED_NOTICES
 
 LONGEST_NOTICE = 50_000  # characters
+_CLOCKS_DIFFER = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,14 @@ class Recorded:
     @property
     def notice(self) -> Notice:
         return self.notices[0]
+
+
+class Correction(NamedTuple):
+    """With no kind, whatever else is left out stays as it was read."""
+
+    kind: NoticeKind | None
+    day: date | None
+    at: time | None
 
 
 def notices_for(reader: Reader, day: date) -> list[Notice]:
@@ -105,6 +118,47 @@ def record(workspace: Workspace, text: str, posted: datetime | None = None, sour
     return record_postings(workspace, [Posting(text, posted, source)], "notice.txt", text.encode())
 
 
+def record_file(workspace: Workspace, name: str, content: bytes, posted: datetime | None = None) -> Recorded:
+    """Text, an e-mail, an EWS Alert or rows of the Operations Messages page. `posted` overrides the file's own time."""
+    postings = postings_in(name, content)
+    if posted and len(postings) > 1:
+        raise RefusedError(f"{name} holds {len(postings)} notices, each with its own posting time. Give none.")
+    return record_postings(workspace, [replace(each, posted=posted or each.posted) for each in postings], name, content)
+
+
+def preview(rules: Rules, text: str, posted: datetime | None, now: datetime) -> list[Reading]:
+    """How pasted text would be read. Nothing is stored."""
+    postings = postings_in("The notice", text[:LONGEST_NOTICE].encode()) if text.strip() else []
+    return [read(replace(each, posted=posted or each.posted), now, rules) for each in postings]
+
+
+def typed_time(typed: str) -> time | None:
+    """A time of day in Central time, in any spelling that a notice may use. None for a blank."""
+    if not typed.strip():
+        return None
+    found = wording(typed, date.min)
+    if found.clauses != ["<t0>"] or found.times[0].zone[:1] not in ("", "c"):
+        raise RefusedError(f"'{typed.strip()}' is not a Central time such as 10:35.")
+    return found.times[0].at
+
+
+def typed_posting_time(typed: str, now: datetime) -> datetime | None:
+    """A time today, or a date and a time."""
+    if not typed.strip():
+        return None
+    found = wording(typed, central_day(now))
+    if (
+        found.faults
+        or found.clauses not in (["<t0>"], ["<d0> <t0>"], ["<d0>, <t0>"])
+        or found.times[0].zone[:1] not in ("", "c")
+    ):
+        raise RefusedError(f"'{typed.strip()}' is not a posting time such as 09:41 or 12/21/2026 09:41.")
+    posted = central(found.dates[0] if found.dates else central_day(now), found.times[0].at)
+    if posted > now + _CLOCKS_DIFFER:
+        raise RefusedError(f"It cannot have been posted at {typed.strip()}, which is still to come.")
+    return posted
+
+
 def stated(reader: Reader, kind: NoticeKind, day: date, at: time | None) -> Reading:
     """A reading in the trader's own terms, refused if it cannot be right."""
     if kind is NoticeKind.UNRELATED:
@@ -149,13 +203,22 @@ def find(reader: Reader, notice_id: str) -> Notice:
     raise RefusedError(f"There is no notice {notice_id}.")
 
 
-def confirm(
-    workspace: Workspace, notice_id: str, correction: tuple[NoticeKind, date, time | None] | None = None
-) -> Recorded:
+def _corrected(reader: Reader, notice: Notice, correction: Correction) -> Reading:
+    kind, day, at = correction
+    if kind is None and at is None and notice.new_time:
+        at = notice.new_time.astimezone(CENTRAL).time()
+    kind, day = kind or notice.kind, day or notice.day or central_day(notice.known_from) + ONE_DAY
+    if kind is NoticeKind.CANCELLATION:
+        cancels = notice.reading.cancels or NoticeKind.SUBMISSION_EXTENDED
+        return Reading(kind, (day,), notice.reading.new_time if day == notice.day else None, cancels)
+    return replace(stated(reader, kind, day, at), real_time=notice.reading.real_time and kind is notice.kind)
+
+
+def confirm(workspace: Workspace, notice_id: str, correction: Correction | None = None) -> Recorded:
     """Follow a notice as it was read, or as the trader corrects its kind, day and time."""
     with workspace.operation("confirm-notice", "") as operation:
         old = find(operation, notice_id)
-        reading = stated(operation, *correction) if correction else old.reading
+        reading = _corrected(operation, old, correction) if correction else old.reading
         if reading.kind is NoticeKind.SUBMISSION_EXTENDED and reading.new_time is None:
             raise RefusedError("An extension needs the new close, such as 10:35.")
         new = _replace(operation, old, replace(old, reading=reading, answer=Answer.CONFIRMED, answered=operation.at))

@@ -5,6 +5,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+NO_DAY = "It names no Operating Day."  # the doubt of a reading whose day is only that of its posting
+
 
 class NoticeKind(StrEnum):
     SUBMISSION_EXTENDED = "submission-extended"
@@ -79,7 +81,7 @@ class Notice(Struct, frozen=True, omit_defaults=True):
 
     @property
     def new_time(self) -> datetime | None:
-        return self.reading.new_time
+        return None if self.reading.cancels else self.reading.new_time
 
     @property
     def known_from(self) -> datetime:

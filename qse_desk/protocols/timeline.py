@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from enum import StrEnum
 
 from qse_desk.market.hours import ONE_DAY, ONE_HOUR, central
-from qse_desk.market.notices import CalendarDay, Notice, NoticeKind, Outage
+from qse_desk.market.notices import Answer, CalendarDay, Notice, NoticeKind, Outage
 from qse_desk.market.rules import Rules
 from qse_desk.protocols.business_days import business_days_after
 from qse_desk.protocols.notices import precedence
@@ -90,6 +90,12 @@ class Timeline:
         return tuple(notice for notice in self.standing if notice.kind is NoticeKind.MANUAL_ACTION)
 
     @property
+    def extension_is_unexpected(self) -> bool:
+        """The posted close is outside what 4.5.1(1) calls for after the recorded delays."""
+        expected = self.expected_extension
+        return bool(self.extension and expected and not expected.admits(self.submission))
+
+    @property
     def dispute_closes(self) -> datetime:
         """9.14.2 gives no time of day. The end of Business Hours is the cautious one."""
         return central(self.dispute, self.rules.time("timeline.end_of_business"))
@@ -131,6 +137,20 @@ class Timeline:
             return notice.new_time == self.submission
         latest = self.latest(notice.kind)
         return not notice.kind.takes_time or (latest is not None and latest.new_time == notice.new_time)
+
+    def question_on(self, notice: Notice) -> str | None:
+        return next((each.why for each in self.questions if each.notice.id == notice.id), None)
+
+    def effect(self, notice: Notice) -> str:
+        if self.question_on(notice):
+            return "Needs your answer"
+        if notice.answer is Answer.SET_ASIDE:
+            return "Set aside"
+        if self.applies(notice):
+            return "In force"
+        if not any(each.id == notice.id for each in self.standing):
+            return "Cancelled"
+        return "In question" if self.later_submission and notice.new_time == self.later_submission else "Replaced"
 
 
 def expected_extension(rules: Rules, outages: Iterable[Outage]) -> ExpectedExtension | None:

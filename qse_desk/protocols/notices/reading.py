@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime
 
 from qse_desk.market.hours import ONE_DAY, central, central_day
-from qse_desk.market.notices import NoticeKind, Posting, Reading
+from qse_desk.market.notices import NO_DAY, NoticeKind, Posting, Reading
 from qse_desk.market.rules import Rules
 from qse_desk.protocols.notices import extensions
 from qse_desk.protocols.notices.extensions import DRUC, HEDGE, LATER, NEGATION, RESULTS, instant, says
@@ -91,7 +91,7 @@ def _days(
     if not lists:
         # There is one DRUC a day, for the morrow, so its posting time says which.
         if not (posted and kind is NoticeKind.DRUC_DELAYED and set(words.dates) <= {expected - ONE_DAY}):
-            doubts.append("It names no Operating Day.")
+            doubts.append(NO_DAY)
         return (expected,), doubts
     days = tuple(sorted({day for each in lists for day in each}))
     if kind in (*_OF_PRICES, NoticeKind.CANCELLATION):
@@ -118,12 +118,12 @@ def _later_time(words: Wording, clauses: list[str], day: date, usual: datetime) 
 
 
 def _cancellation(words: Wording, kind: NoticeKind, rules: Rules, expected: date) -> Reading:
-    days, _ = _days(words, NoticeKind.CANCELLATION, None, expected)
+    days, of_day = _days(words, NoticeKind.CANCELLATION, None, expected)
     quoted = None
     if kind is NoticeKind.SUBMISSION_EXTENDED:
         close, doubts = extensions.new_close(words, days[0], rules.on(days[0]), None)
         quoted = None if doubts and not says(_PREFIX, words.whole) else close
-    return Reading(NoticeKind.CANCELLATION, days, quoted, kind, _real_time(words, kind), (CANCELLATION_ASKS,))
+    return Reading(NoticeKind.CANCELLATION, days, quoted, kind, _real_time(words, kind), (CANCELLATION_ASKS, *of_day))
 
 
 def _real_time(words: Wording, kind: NoticeKind) -> bool:

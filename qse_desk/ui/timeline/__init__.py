@@ -1,15 +1,25 @@
 """Deadlines in the window."""
 
+from functools import partial
+
+from qse_desk.ui.timeline.actions import Actions
+from qse_desk.ui.timeline.alerts import Alerts
 from qse_desk.ui.timeline.countdown import Countdown
-from qse_desk.ui.timeline.extension import ExtensionDialog
-from qse_desk.ui.widgets.basics import icon_button
 from qse_desk.ui.window import MainWindow
 
 
 def install(window: MainWindow) -> None:
-    def record_extension() -> None:
-        ExtensionDialog(window, window.session).open()
-
-    window.strip.middle.addWidget(Countdown(window.session))
-    window.strip.middle.addWidget(icon_button("clock", "Record an extension", record_extension))
-    window.add_action("Market", "Record an extension…", record_extension, "Ctrl+E")
+    actions = Actions(window)
+    Alerts(window, actions.watch)
+    countdown = Countdown(actions.watch, actions.feed)
+    countdown.notice_wanted.connect(actions.show_notice)
+    window.strip.middle.addWidget(countdown)
+    window.add_page("Timeline", "clock", actions.make_page)
+    window.add_action("Market", "Paste a notice…", actions.paste, "Ctrl+Shift+E")
+    window.add_action("Market", "Record an extension…", actions.enter, "Ctrl+E")
+    window.add_action("Market", "Record a delay at ERCOT…", partial(actions.outage, ours=False))
+    window.add_action("Market", "Log an outage of our own…", partial(actions.outage, ours=True))
+    window.add_action("Market", "Read Operations Messages now", actions.feed.read_now)
+    window.add_action("Market", "Turn the Operations Messages feed on or off", actions.feed.switch)
+    window.add_action("Market", "Export deadlines to a calendar…", actions.export)
+    window.add_separator("Market")

@@ -1,57 +1,113 @@
 """The top strip's answer to "how long have I got?"."""
 
-from datetime import timedelta
-from functools import partial
+from datetime import datetime, timedelta
 
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from qse_desk.desk import deadlines
 from qse_desk.market.hours import central_day
+from qse_desk.market.notices import Notice, NoticeKind
+from qse_desk.protocols.milestones import next_milestone
 from qse_desk.protocols.timeline import DamState, Timeline
 from qse_desk.ui import text
-from qse_desk.ui.background import Latest
-from qse_desk.ui.session import Session
-from qse_desk.ui.widgets.basics import column, label, set_tone
+from qse_desk.ui.timeline.feed import Feed
+from qse_desk.ui.timeline.watch import Watch
+from qse_desk.ui.widgets.basics import STRETCH, button, column, label, row, set_tone
 
 _TONES = ((timedelta(minutes=5), "bad"), (timedelta(minutes=15), "warning"))
+_WIDEST = 325
 
 
 def duration(left: timedelta) -> str:
     """Rounded down: it never shows more time than there is."""
     minutes, seconds = divmod(left.seconds, 60)
-    clock = f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
-    return f"{text.count(left.days, 'day')} {clock}" if left.days else clock
+    if left.days > 1:
+        return text.count(left.days, "day")
+    return f"{24 * left.days + minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+def _headline(line: Timeline, now: datetime) -> tuple[str, str]:
+    state, coming = line.state(now), next_milestone(line, now)
+    if state is DamState.ABORTED:
+        return "DAM aborted", "bad"
+    if state is DamState.OPEN:
+        left = line.time_left(now)
+        return f"Bids close in {duration(left)}", next((tone for within, tone in _TONES if left < within), "")
+    if line.later_submission and now < line.later_submission:
+        return "Bids may be closed", "bad"
+    if line.results is None and now < line.usual("abort"):
+        return "Results postponed", "warning"
+    if coming is None or coming.at is None:
+        return "Bids closed", ""
+    return (
+        f"{coming.label.removeprefix('DAM ').capitalize().replace('Druc', 'DRUC')} in {duration(coming.at - now)}",
+        "",
+    )
+
+
+def _detail(line: Timeline, now: datetime) -> str:
+    state, close = line.state(now), text.clock(line.submission)
+    if state is DamState.ABORTED:
+        return "No awards for this day"
+    if line.later_submission and now < line.later_submission:
+        return f"{close} or {text.clock(line.later_submission)} CT"
+    if state is DamState.OPEN:
+        if line.extension and line.submission != line.usual_submission:
+            return f"{close} CT, extended from {text.clock(line.usual_submission)}"
+        if line.is_quiet(now):
+            return f"{close} CT · credit check to {text.clock(line.quiet_minutes[1])}"
+        return f"{close} CT" if central_day(line.submission) == central_day(now) else text.moment(line.submission)
+    coming = next_milestone(line, now)
+    if coming and coming.at and coming.usual and line.results:
+        return f"{text.clock(coming.at)} CT, moved from {text.clock(coming.usual)}"
+    return f"Bids closed at {close} CT"
+
+
+def _linked(line: Timeline, now: datetime) -> Notice | None:
+    if line.questions:
+        return line.questions[0].notice
+    if line.state(now) is DamState.OPEN:
+        return line.extension
+    coming = next_milestone(line, now)
+    return line.abort or (coming and coming.notice) or line.latest(NoticeKind.RESULTS_POSTPONED) or line.extension
 
 
 class Countdown(QWidget):
-    def __init__(self, session: Session) -> None:
+    notice_wanted = Signal(object)
+
+    def __init__(self, watch: Watch, feed: Feed) -> None:
         super().__init__()
-        self._session, self._reading = session, Latest(session.background)
-        self._timeline: Timeline | None = None
-        self.headline, self.detail = label(role="figure"), label(role="caption")
-        self.setLayout(column(self.headline, self.detail, gap=0))
-        session.reloaded.connect(self._read)
-        session.ticked.connect(self._tick)
-
-    def _read(self) -> None:
-        self._tick()
-        self._reading.read(partial(deadlines.timeline, self._session.workspace, self._session.day), self._show)
-
-    def _show(self, timeline: Timeline) -> None:
-        self._timeline = timeline
+        self._watch, self._feed = watch, feed
+        self._notice: Notice | None = None
+        self.headline, self.detail, self.stale = (
+            label(role="figure"),
+            label(role="caption"),
+            label("Feed stale", "caption"),
+        )
+        self.link = button("", lambda: self.notice_wanted.emit(self._notice), role="quiet")
+        self.link.setStyleSheet(
+            "padding: 0; border: none; font-size: 12px; color: palette(link); text-decoration: underline"
+        )
+        self.link.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.stale.setStyleSheet("font-weight: 700")
+        set_tone(self.stale, "bad")
+        self.setLayout(column(self.headline, row(self.detail, self.link, self.stale, STRETCH, gap=7), gap=0))
+        self.setMaximumWidth(_WIDEST)
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
+        for signal in (watch.changed, watch.session.reloaded, watch.session.ticked):
+            signal.connect(self._tick)
         self._tick()
 
     def _tick(self) -> None:
         # Worked out from the clock each time, so that it is right after the computer has slept.
-        line, now = self._timeline, self._session.workspace.now()
-        if line is None or line.day != self._session.day:
-            self.headline.setText("…")
-            self.detail.clear()
-            return
-        left, is_open = line.time_left(now), line.state(now) is DamState.OPEN
-        self.headline.setText(f"Bids close in {duration(left)}" if is_open else "Bids closed")
-        set_tone(self.headline, next((tone for within, tone in _TONES if is_open and left < within), ""))
-        today = central_day(line.submission) == central_day(now)
-        when = f"{text.clock(line.submission)} CT" if today else text.moment(line.submission)
-        moved = line.submission != line.usual_submission
-        self.detail.setText(f"{when}, extended from {text.clock(line.usual_submission)}" if moved else when)
+        line, now = self._watch.shown, self._watch.session.workspace.now()
+        words, tone = _headline(line, now) if line else ("…", "")
+        self.headline.setText(words)
+        set_tone(self.headline, tone)
+        self.detail.setText(_detail(line, now) if line else " ")
+        set_tone(self.detail, "warning" if line and (line.questions or line.is_quiet(now)) else "")
+        self._notice = _linked(line, now) if line else None
+        self.link.setText("Answer" if line and line.questions else "Notice")
+        self.link.setVisible(self._notice is not None)
+        self.stale.setVisible(self._feed.stale)
+        self.stale.setToolTip(text.tip(self._feed.status))
