@@ -38,6 +38,10 @@ class Resource(Struct, frozen=True, omit_defaults=True):
     category_units: Decimal | None = None  # combustion turbines, or an engine's MW, where the category counts them
     verifiable_startup: Decimal | None = None
     verifiable_minimum_energy: Decimal | None = None
+    cannot_shut_down: bool = False  # a combined-cycle configuration that cannot go straight to shutdown (4.5.1(4))
+    fast_regulation: bool = False  # its Regulation is Fast Responding Regulation Service (3.16)
+    controllable: bool = False  # a Controllable Load Resource
+    storage_mwh: Decimal | None = None  # the most energy that an ESR can hold
 
 
 class Limits(Struct, frozen=True, array_like=True):
