@@ -1,9 +1,11 @@
 """What a file turns out to hold, and how a layout is declared."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
+from typing import NamedTuple
 
-from qse_desk.formats.tables import Table
+from qse_desk.formats.tables import Header, Table
 from qse_desk.market.awards import Award, AwardScope
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.portfolio import AsObligation, CrrHolding, OperatingPlan, Resource
@@ -11,10 +13,15 @@ from qse_desk.market.prices import PriceBatch
 from qse_desk.market.submissions import Submission
 
 SKIPPED = "skipped"
+REFUSED = "refused"
 
 
 class QseNeededError(RefusedError):
     """The file does not say whose it is, and no QSE was given."""
+
+
+class UnsettledError(RefusedError):
+    """A table has a known layout's columns but leaves their meaning open. A column mapping can settle it."""
 
 
 @dataclass
@@ -42,6 +49,10 @@ class Layout:
     read: Callable[[Table], Contents]
     qse_column: str = ""  # where one QSE can be picked out of the whole market
     skipped_because: str = ""
+    only: tuple[str, ...] | None = None  # if given, a header may have these other columns and no more
+
+    def fits(self, header: Header) -> bool:
+        return header.has(*self.columns) and (self.only is None or header.has_only(*self.columns, *self.only))
 
     @classmethod
     def skipped(cls, label: str, columns: tuple[str, ...], because: str) -> "Layout":
@@ -59,6 +70,12 @@ class Document:
     read: Callable[[str, bytes, str | None], tuple[int, Contents]]  # name, content and QSE, to rows and contents
 
 
+class Refusal(NamedTuple):
+    row: int | None  # None: the file as a whole
+    message: str  # in full, with the file and the row
+    cause: str
+
+
 @dataclass
 class ReadFile:
     """One CSV, or the sheets of one workbook that share a layout."""
@@ -68,5 +85,14 @@ class ReadFile:
     label: str  # for a skipped file, the reason
     rows: int = 0
     contents: Contents = field(default_factory=Contents)
-    qses: set[str] = field(default_factory=set)  # those that it has rows for, where one was picked out
+    qses: Counter[str] = field(default_factory=Counter)  # the rows of each, where one can be picked out
     unknown: bool = False  # skipped because its layout is not known, rather than not used
+    sample: Table | None = None  # the first rows of an unknown table, for the user to map
+    signature: str = ""  # of its headings, if it was read by a column mapping
+    refusals: list[Refusal] = field(default_factory=list)  # what `contents` leaves out
+    remarks: list[str] = field(default_factory=list)
+    whole: bool = False  # it can say all that there is to say of a bid or offer
+    takes_qse: bool = False  # it is read differently when a QSE is given
+    needs_qse: bool = False
+    day_first: bool = False
+    assumed_month_first: str = ""

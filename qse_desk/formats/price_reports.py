@@ -1,75 +1,168 @@
-"""ERCOT's price reports, in their daily and yearly layouts."""
+"""ERCOT's price reports and their corrections, in their daily and yearly layouts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 
 from qse_desk.formats import cells
-from qse_desk.formats.contents import Contents, Layout
-from qse_desk.formats.tables import DAY, HOUR, Table
-from qse_desk.market.prices import Integers, Market, PriceBatch
+from qse_desk.formats.contents import Contents, Layout, UnsettledError
+from qse_desk.formats.tables import DAY, HOUR, Mask, Table
+from qse_desk.market.hours import CENTRAL, HOURS, Hour, hours_of
+from qse_desk.market.prices import SYSTEM, Integers, Market, PriceBatch
 from qse_desk.market.services import Service
 
 POINT = "Settlement Point|Settlement Point Name"
+POINT_TYPE = "Settlement Point Type"
 PRICE = "Settlement Point Price"
 INTERVAL = "Delivery Interval"
 SERVICE = "Ancillary Type|AS Type"
+BUS = "Bus Name|Electric Bus Name|Electrical Bus"
+LAMBDA = "System Lambda"
+# The columns that hold each market's names and prices.
+COLUMNS = {
+    Market.DAM: (POINT, PRICE),
+    Market.RT: (POINT, PRICE),
+    Market.MCPC: (SERVICE, "MCPC"),
+    Market.RT_MCPC: (SERVICE, "MCPC"),
+    Market.BUS: (BUS, "LMP"),
+    Market.LAMBDA: ("", LAMBDA),
+}
+_CORRECTED_AT = "Price Correction Time"
+_ZONES = ("LZ_", "DC_")
+_BY_COLUMN = ("REGUP", "REGDN", "RRS", "NSPIN")
 
 
-def _batch(table: Table, market: Market, names: tuple[Integers, list[str]], price_column: str) -> PriceBatch:
-    _, hours = table.days_and_hours()
-    day_index, days = table.coded(DAY, cells.day)
-    slot = np.array([hour.slot for hour in hours], np.int32) * market.intervals
+def _names(table: Table, market: Market) -> tuple[Integers, Sequence[str]]:
+    if market in (Market.MCPC, Market.RT_MCPC):
+        return table.coded(SERVICE, lambda cell: cells.service(cell).value)
+    if market is Market.LAMBDA:
+        return table.constant(SYSTEM)
+    return table.coded(COLUMNS[market][0], cells.upper_name)
+
+
+def _batch(table: Table, market: Market, price_column: str, name: str = "") -> PriceBatch:
+    day_index, days, slot = table.days_and_slots()
+    name_index, names = table.constant(name) if name else _names(table, market)
     if market.intervals > 1:
-        slot += np.array(table.read(INTERVAL, cells.interval), np.int32) - 1
-    index, prices = table.coded(price_column, cells.scaled(market.decimals))
-    return PriceBatch(market, names[1], days, names[0], day_index, slot, np.array(prices, np.int32)[index])
+        slot = slot * market.intervals + table.integers(INTERVAL, cells.interval) - 1
+    scaled = table.integers(price_column, cells.scaled(market.decimals))
+    return PriceBatch(market, names, days, name_index, day_index, slot, scaled)
 
 
-def _point_prices(table: Table, market: Market) -> PriceBatch:
-    return _batch(table, market, table.coded(POINT, cells.upper_name), PRICE)
+def _series(batch: PriceBatch, rows: Mask) -> list[tuple[int, int]]:
+    return list(zip(batch.day_index[rows].tolist(), batch.name_index[rows].tolist(), strict=True))
 
 
-def _real_time(table: Table) -> Contents:
-    # A zone is listed twice under one name. Its energy-weighted price must never stand in for the plain one.
-    weighted = [kind.upper().endswith("EW") for kind in table.read("Settlement Point Type", cells.text)]
-    parts = {Market.RT: table.where([not each for each in weighted]), Market.RT_WEIGHTED: table.where(weighted)}
-    return Contents(prices=[_point_prices(part, market) for market, part in parts.items() if len(part)])
+def _first_clash(batch: PriceBatch, rows: Mask, excused: Mask) -> int | None:
+    """The first of these rows to give an interval a second price, in a series with no `excused` row that day."""
+    others = set(_series(batch, excused))
+    seen: dict[object, int] = {}
+    listed = zip(np.flatnonzero(rows).tolist(), _series(batch, rows), batch.slot[rows].tolist(), strict=True)
+    for (row, series, slot), price in zip(listed, batch.scaled[rows].tolist(), strict=True):
+        if seen.setdefault((series, slot), price) != price and series not in others:
+            return int(row)
+    return None
 
 
-def _capacity(table: Table, market: Market) -> Contents:
-    return Contents(prices=[_batch(table, market, table.coded(SERVICE, lambda c: cells.service(c).value), "MCPC")])
+def _require_ordered_repeat(table: Table, batch: PriceBatch, rows: Mask) -> None:
+    """Two prices for hour 2 of the autumn day are no conflict to be settled: one of them belongs to 2R."""
+    if any(autumn := [len(hours_of(day)) == len(HOURS) for day in batch.days]):
+        hour, on_the_day = batch.slot // batch.market.intervals, np.array(autumn)[batch.day_index]
+        row = _first_clash(batch, rows & on_the_day & (hour == Hour.HE2.slot), hour == Hour.HE2R.slot)
+        if row is not None:
+            day, name = batch.days[batch.day_index[row]], batch.names[batch.name_index[row]]
+            raise table.fault(
+                row,
+                f"hour ending 2 of {day} comes twice for {name}, and nothing says which is the repeated hour. "
+                "Put Y for it in a DSTFlag column, or write it as 2R",
+            )
 
 
-def _capacity_by_column(table: Table) -> Contents:
+def _part(batch: PriceBatch, rows: Mask, market: Market) -> PriceBatch:
+    columns = (batch.name_index[rows], batch.day_index[rows], batch.slot[rows], batch.scaled[rows])
+    replaced = None if batch.replaced is None else batch.replaced[rows]
+    return PriceBatch(market, batch.names, batch.days, *columns, batch.corrected_at, replaced)
+
+
+def _checked(table: Table, batch: PriceBatch) -> list[PriceBatch]:
+    """A zone is listed twice under one name. Its energy-weighted price must never stand in for the plain one."""
+    index, types = table.coded(POINT_TYPE, lambda cell: cells.text(cell).upper())
+    weighted = np.array([each.endswith(("EW", "ENERGY WEIGHTED")) for each in types], bool)[index]
+    _require_ordered_repeat(table, batch, ~weighted)
+    if batch.market is not Market.RT:
+        return [batch]
+    if not weighted.any():
+        zones = np.array([name.startswith(_ZONES) for name in batch.names])[batch.name_index]
+        if "LZ" not in types and (row := _first_clash(batch, zones, weighted)) is not None:
+            cause = "has two prices for one interval, and no Settlement Point Type says which is energy-weighted (LZEW)"
+            raise table.fault(row, f"{batch.names[batch.name_index[row]]} {cause}")
+        return [batch]
+    parts = (_part(batch, ~weighted, Market.RT), _part(batch, weighted, Market.RT_WEIGHTED))
+    return [part for part in parts if len(part)]
+
+
+def read_prices(market: Market, table: Table) -> Contents:
+    return Contents(prices=_checked(table, _batch(table, market, COLUMNS[market][1])))
+
+
+def _dam_prices(table: Table) -> Contents:
+    if table.header.has(POINT_TYPE):
+        raise UnsettledError("it has the Settlement Point Type of Real-Time prices, but no Delivery Interval")
+    return read_prices(Market.DAM, table)
+
+
+def read_by_service(table: Table) -> Contents:
     # A blank is a service that did not exist yet, as ECRS until June 2023.
-    parts = {service: table.where(table.read(service, lambda c: bool(cells.text(c)))) for service in Service}
-    return Contents(
-        prices=[
-            _batch(part, Market.MCPC, (np.zeros(len(part), np.int32), [service.value]), service)
-            for service, part in parts.items()
-            if len(part)
-        ]
-    )
+    market = Market.RT_MCPC if table.header.has(INTERVAL) else Market.MCPC
+    contents = Contents()
+    for service in Service:
+        if len(part := table.where(table.mask(service, lambda cell: bool(cells.text(cell))))):
+            contents.prices += _checked(part, _batch(part, market, service, service.value))
+    return contents
 
 
+def _correction_time(cell: cells.Cell) -> datetime:
+    moment = cells.timestamp(cell)
+    return (moment if moment.tzinfo else moment.replace(tzinfo=CENTRAL)).astimezone(UTC)
+
+
+def _corrections(market: Market, price: str, table: Table) -> Contents:
+    index, times = table.coded(_CORRECTED_AT, _correction_time)
+    contents = Contents()
+    for n, corrected_at in enumerate(times):
+        part = table.where(index == n)
+        replaced = part.integers(f"{price} Original", cells.scaled(market.decimals))
+        batch = _batch(part, market, f"{price} Corrected")
+        contents.prices += _checked(part, replace(batch, corrected_at=corrected_at, replaced=replaced))
+    return contents
+
+
+def _corrected(kind: str, market: Market, price: str, *columns: str) -> Layout:
+    needed = (DAY, HOUR, *columns, f"{price} Original", f"{price} Corrected", _CORRECTED_AT)
+    return Layout(kind, f"{market.label} price corrections", needed, partial(_corrections, market, price))
+
+
+# A Real-Time layout is its DAM twin with an interval, so it comes first.
 LAYOUTS = (
-    Layout("rt-prices", "Real-Time prices", (DAY, HOUR, INTERVAL, POINT, PRICE), _real_time),
-    Layout(
-        "dam-prices",
-        "DAM prices",
-        (DAY, "Hour Ending", POINT, PRICE),
-        lambda table: Contents(prices=[_point_prices(table, Market.DAM)]),
-    ),
+    _corrected("rt-price-corrections", Market.RT, "SPP", INTERVAL, POINT),
+    _corrected("rt-as-price-corrections", Market.RT_MCPC, "MCPC", INTERVAL, SERVICE),
+    _corrected("dam-price-corrections", Market.DAM, "SPP", POINT),
+    _corrected("dam-as-price-corrections", Market.MCPC, "MCPC", SERVICE),
+    _corrected("dam-bus-price-corrections", Market.BUS, "LMP", BUS),
+    Layout("rt-prices", "Real-Time prices", (DAY, HOUR, INTERVAL, POINT, PRICE), partial(read_prices, Market.RT)),
+    Layout("dam-prices", "DAM prices", (DAY, "Hour Ending", POINT, PRICE), _dam_prices),
     Layout(
         "rt-as-prices",
         "Real-Time AS prices",
         (DAY, HOUR, INTERVAL, SERVICE, "MCPC"),
-        lambda table: _capacity(table, Market.RT_MCPC),
+        partial(read_prices, Market.RT_MCPC),
     ),
-    Layout(
-        "dam-as-prices",
-        "DAM AS prices",
-        (DAY, "Hour Ending", "Ancillary Type", "MCPC"),
-        lambda table: _capacity(table, Market.MCPC),
-    ),
-    Layout("dam-as-prices", "DAM AS prices", (DAY, HOUR, "REGUP", "REGDN", "RRS", "NSPIN"), _capacity_by_column),
+    Layout("dam-as-prices", "DAM AS prices", (DAY, "Hour Ending", SERVICE, "MCPC"), partial(read_prices, Market.MCPC)),
+    Layout("rt-as-prices", "Real-Time AS prices", (DAY, HOUR, INTERVAL, *_BY_COLUMN), read_by_service),
+    Layout("dam-as-prices", "DAM AS prices", (DAY, HOUR, *_BY_COLUMN), read_by_service),
+    Layout("dam-bus-prices", "DAM bus prices", (DAY, "Hour Ending", BUS, "LMP"), partial(read_prices, Market.BUS)),
+    Layout("system-lambda", "DAM system lambda", (DAY, "Hour Ending", LAMBDA), partial(read_prices, Market.LAMBDA)),
 )

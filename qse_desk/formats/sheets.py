@@ -1,65 +1,128 @@
-"""Opens a file as sheets of rows, telling CSV, Excel and zip apart by content."""
+"""Opens a file as sheets of rows, telling CSV, Excel, XML, JSON and zip apart by content."""
 
-import csv
 import io
+import re
+import struct
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import TYPE_CHECKING
 
-from qse_desk.formats.cells import Cell
+from qse_desk.formats import limits
+from qse_desk.formats.report_sheets import JsonSheet, XmlSheet
+from qse_desk.formats.sheet import Row, Sheet
+from qse_desk.formats.text_sheet import TextSheet, encoding_of
 from qse_desk.market.errors import RefusedError
 
-MAX_ZIP_DEPTH = 4
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin"}
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, struct.error, RuntimeError, EOFError, OSError, ValueError, OverflowError)
+_XML = re.compile(r"\s*<(?!!doctype html|html)[?!\w]", re.IGNORECASE)
+_JSON = re.compile(r'\s*(\{\s*"|\[\s*\{)')
+_NEAR_COLUMNS = 8
+_FAR_COLUMN = re.compile(rb'r="([I-Z]|[A-Z]{2,3})\d')
+_ROW_NUMBER = re.compile(rb'row [^>]*?\br="(\d{1,9})"')
 
 
-class Sheet(NamedTuple):
-    file: str  # a zip's member is named `outer.zip/inner.csv`
-    tab: str
-    rows: Sequence[Sequence[Cell]]
-    content: bytes = b""  # of a file that is not a workbook
+class _Worksheet(Sheet):
+    def __init__(self, file: str, sheet: "CalamineSheet") -> None:
+        super().__init__(file, sheet.name)
+        self._sheet = sheet
 
-    @property
-    def source(self) -> str:
-        return f"{self.file}, sheet {self.tab}" if self.tab else self.file
+    def rows_after(self, number: int) -> Iterator[Row]:
+        for row in islice(self._sheet.iter_rows() if self._sheet.height else (), number, None):
+            # Python takes TRUE for the number 1.
+            yield [str(cell) if isinstance(cell, bool) else cell for cell in row] if 0 in row or 1 in row else row
 
 
-def sheets(name: str, content: bytes, depth: int = 0) -> Iterator[Sheet]:
-    if not content.startswith(b"PK"):
-        yield Sheet(name, "", _csv_rows(name, content), content)
-        return
-    if depth == MAX_ZIP_DEPTH:
-        raise RefusedError(f"{name}: zips are nested more than {MAX_ZIP_DEPTH} deep.")
+@dataclass
+class _Unzipped:
+    """What one file has unpacked to so far, counted before it is unpacked."""
+
+    name: str
+    size: int = 0
+    members: int = 0
+
+    def admit(self, name: str, members: list[zipfile.ZipInfo]) -> None:
+        self.size += sum(member.file_size for member in members)
+        self.members += len(members)
+        limits.require(self.name, self.size, limits.UNZIPPED_BYTES, "bytes unzipped")
+        limits.require(self.name, self.members, limits.ZIP_MEMBERS, "zipped files")
+        for member in members:
+            inner = f"{name}/{member.filename}"
+            limits.require(inner, member.file_size, limits.FILE_BYTES, "bytes unzipped")
+            if member.file_size > limits.MB:
+                ratio = member.file_size // (member.compress_size or 1)
+                limits.require(inner, ratio, limits.ZIP_RATIO, "times its zipped size", "If it is genuine, unzip it")
+            if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise RefusedError(f"{inner} has a password or an unusual compression. Unzip it and import that.")
+
+
+def sheets(name: str, content: bytes) -> Iterator[Sheet]:
+    limits.require(name, len(content), limits.FILE_BYTES, "bytes")
+    return _sheets(name, content, _Unzipped(name), 0)
+
+
+def _sheets(name: str, content: bytes, unzipped: _Unzipped, depth: int) -> Iterator[Sheet]:
+    if content.startswith(_ZIP):
+        yield from _zip(name, content, unzipped, depth)
+    elif content.startswith(_OLD_EXCEL) and "Workbook".encode("utf-16-le") in content:
+        yield from _workbook(name, content)
+    else:
+        start = content[:400].decode(encoding_of(content), "replace")
+        if _XML.match(start):
+            yield XmlSheet(name, content=content)
+        else:
+            yield JsonSheet(name, content=content) if _JSON.match(start) else TextSheet(name, content)
+
+
+def _zip(name: str, content: bytes, unzipped: _Unzipped, depth: int) -> Iterator[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if "xl/workbook.xml" in archive.namelist():
+            members = [each for each in archive.infolist() if each.filename[-1:] != "/"]
+            unzipped.admit(name, members)
+            if _WORKBOOK_PARTS.intersection(archive.namelist()):
+                for member in members:
+                    _require_compact(name, archive, member)
                 yield from _workbook(name, content)
                 return
-            for member in archive.infolist():
-                if not member.is_dir():
-                    yield from sheets(f"{name}/{member.filename}", archive.read(member), depth + 1)
-    except (zipfile.BadZipFile, zlib.error, NotImplementedError, RuntimeError, EOFError) as error:
-        raise RefusedError(f"{name}: the zip cannot be opened ({error}). Download it again.") from error
+            limits.require(name, depth + 1, limits.ZIP_DEPTH, "zips inside one another", "Unzip it and import that")
+            for member in members:
+                if not member.filename.startswith("__MACOSX/"):
+                    with archive.open(member) as stream:
+                        inner = stream.read(member.file_size + 1)  # no more than it declared
+                    yield from _sheets(f"{name}/{member.filename}", inner, unzipped, depth + 1)
+    except _ZIP_ERRORS as error:
+        raise RefusedError(f"{name}: the zip is damaged ({error}). Download it again.") from error
+
+
+def _require_compact(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+    """One stray cell in a sheet's far corner would have the Excel reader ask for more memory than there is."""
+    width, height, tail = _NEAR_COLUMNS, 0, b""
+    with archive.open(member) as stream:
+        while part := stream.read(limits.MB):
+            if "worksheets/" in member.filename:
+                part, tail = tail + part, part[-200:]
+                for letters in set(_FAR_COLUMN.findall(part)):
+                    width = max(width, sum((letter - 64) * 26**n for n, letter in enumerate(reversed(letters))))
+                height = max([height, *map(int, _ROW_NUMBER.findall(part))])
+    remedy = "Delete what lies far below or to the right of the table, or save it as CSV"
+    limits.require(name, width * height, limits.SHEET_CELLS, "cells in a sheet", remedy)
 
 
 def _workbook(name: str, content: bytes) -> Iterator[Sheet]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for tab in workbook.sheet_names:
-            yield Sheet(name, tab, workbook.get_sheet_by_name(tab).to_python(skip_empty_area=False))
+        for tab in workbook.sheets_metadata:
+            if tab.typ == SheetTypeEnum.WorkSheet:
+                yield _Worksheet(name, workbook.get_sheet_by_name(tab.name))
     except CalamineError as error:
         raise RefusedError(f"{name}: the workbook cannot be opened ({error}).") from error
-
-
-def _csv_rows(name: str, content: bytes) -> list[list[str]]:
-    try:
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", "replace")  # as Excel saves a CSV on Windows
-    reader = csv.reader(io.StringIO(text, newline=""))
-    try:
-        return list(reader)
-    except csv.Error as error:
-        raise RefusedError(f"{name}, row {reader.line_num}: {error}.") from error

@@ -14,6 +14,7 @@ from qse_desk.market.hours import HOURS, Hour
 
 Integers = NDArray[np.int32]
 MISSING = int(np.iinfo(np.int32).min)
+SYSTEM = "SYSTEM"  # the name of system lambda's one series
 
 
 class Market(StrEnum):
@@ -61,6 +62,7 @@ class PriceBatch:
     slot: Integers
     scaled: Integers
     corrected_at: datetime | None = None  # set when ERCOT published these as a correction
+    replaced: Integers | None = None  # the prices that a correction says it replaces
 
     def __len__(self) -> int:
         return len(self.scaled)

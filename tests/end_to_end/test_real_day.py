@@ -24,6 +24,7 @@ def test_a_real_qses_day_in_the_window(window, settle):
     drop(window, ercot("day-2025-01-30", "60_Day_DAM_Disclosure.zip"), *ercot("day-2025-01-30").glob("*.xlsx"))
     settle(window)
     dialog(window).qse.setCurrentText("QATPWR")
+    settle(window)
     dialog(window).confirm.click()
     settle(window)
     assert window.findChild(CreditGauge).headline.text() == "$1,395,620.48 used"

@@ -1,12 +1,29 @@
 """Importing files from the window: by menu, by an empty page's button, or by dropping them."""
 
-from qse_desk.ui.importing.flow import ImportFlow
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
 from qse_desk.ui.widgets.dialogs import choose_files
 from qse_desk.ui.window import MainWindow
 
 
 def install(window: MainWindow) -> None:
-    flow = ImportFlow(window)
-    window.files_offered.connect(flow.offer)
-    window.add_action("File", "Import files…", lambda: flow.offer([]), "Ctrl+I")
-    window.add_action("File", "Import a folder…", lambda: choose_files(window, "Import", flow.offer, folder=True))
+    def offer(paths: Sequence[Path]) -> None:
+        if not paths:
+            choose_files(window, "Import", offer)
+            return
+        from qse_desk.ui.importing.flow import ImportFlow
+
+        ImportFlow(window, paths).read()
+
+    def mappings() -> QWidget:
+        from qse_desk.ui.importing.remembered import RememberedMappings
+
+        return RememberedMappings(window.session)
+
+    window.files_offered.connect(offer)
+    window.settings_sections["Column mappings"] = mappings
+    window.add_action("File", "Import files…", lambda: offer([]), "Ctrl+I")
+    window.add_action("File", "Import a folder…", lambda: choose_files(window, "Import", offer, folder=True))

@@ -1,89 +1,168 @@
 """From chosen files to stored records: read them, ask what needs asking, store them, and report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
-from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QComboBox
 
-from qse_desk.desk import importing
-from qse_desk.desk.importing import Arrival, Imported, ImportedFile
-from qse_desk.formats.contents import SKIPPED
+from qse_desk.desk import arrivals, importing, mappings
+from qse_desk.desk.arrivals import Arrival
+from qse_desk.desk.import_preview import Outcome, Preview, preview
+from qse_desk.desk.importing import Imported, ImportedFile
+from qse_desk.formats.contents import REFUSED, SKIPPED, ReadFile
+from qse_desk.formats.reading import Options
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.mappings import ColumnMapping
 from qse_desk.ui import text
-from qse_desk.ui.widgets.dialogs import Dialog, FormDialog, choose_files
+from qse_desk.ui.background import Failed
+from qse_desk.ui.importing.mapping import MappingDialog
+from qse_desk.ui.importing.preview import PreviewDialog, Proposal
+from qse_desk.ui.widgets.dialogs import Dialog, FormDialog
 from qse_desk.ui.widgets.table import Column, RecordTable
 from qse_desk.ui.window import MainWindow
 
+_NOT_READ = {SKIPPED: "Skipped", REFUSED: "Refused"}
 _FILE_COLUMNS: list[Column[ImportedFile]] = [
     Column("File", lambda file: file.name.rpartition("/")[2]),
-    Column("Holds", lambda file: "Skipped" if file.kind == SKIPPED else file.label),
+    Column("Holds", lambda file: _NOT_READ.get(file.kind, file.label)),
     Column("Rows", lambda file: file.rows, "{:,}".format, right=True),
     Column("Note", lambda file: file.label if file.kind == SKIPPED else file.note, tone=lambda file: "warning"),
 ]
 
 
-class ConfirmImport(FormDialog):
-    """Asked only where the files hold several QSEs, or would replace drafts."""
+class _Read(NamedTuple):
+    """The files as read for every QSE, which picking one then narrows."""
 
-    def __init__(self, flow: "ImportFlow", paths: Sequence[Path], arrivals: list[Arrival], replaced: int) -> None:
-        names = importing.qses_in(arrivals)
-        advice = f"The files hold bids, offers or awards of {text.count(len(names), 'QSE')}."
-        if replaced:
-            advice += f" They would replace {text.count(replaced, 'draft')} with other terms."
-        super().__init__(flow.window, "Import", "Import", advice)
-        self._flow, self._paths, self._arrivals = flow, paths, arrivals
-        self.qse = QComboBox()
-        for name in (None, *names):
-            self.qse.addItem(name or "Every QSE", name)
-        self.qse.setCurrentIndex(max(0, self.qse.findData(flow.window.session.qse)))
-        self.form.addRow("Take the rows of", self.qse)
+    arrivals: list[Arrival]
+    mappings: Sequence[ColumnMapping]
+    qses: list[str]
+
+
+class AskQse(FormDialog):
+    def __init__(self, window: MainWindow, file: ReadFile, chosen: Callable[[str], object]) -> None:
+        advice = f"{file.name} does not say which QSE it is for. Choose one, or type its short name."
+        super().__init__(window, "Whose file is this?", "Continue", advice)
+        self._chosen = chosen
+        self.qse = QComboBox(editable=True)
+        self.qse.addItems(list(window.session.portfolio.qses))
+        only = next(iter(window.session.portfolio.qses)) if self.qse.count() == 1 else ""
+        self.qse.setCurrentText(window.session.qse or only)
+        self.form.addRow("QSE", self.qse)
 
     def submit(self) -> None:
-        self._flow.store(self._paths, self._arrivals, self.qse.currentData())
+        if not (name := self.qse.currentText().strip().upper()):
+            raise RefusedError("Give the QSE's short name, such as QABC.")
         self.accept()
+        self._chosen(name)
 
 
-class ImportFlow(QObject):
-    def __init__(self, window: MainWindow) -> None:
-        super().__init__(window)
-        self.window, self._session = window, window.session
+class ImportFlow:
+    """One import. It lives as long as a job or a dialog refers to it."""
 
-    def offer(self, paths: Sequence[Path]) -> None:
-        if not paths:
-            choose_files(self.window, "Import", self.offer)
-            return
-        workspace, progress = self._session.workspace, self._session.background.watched()
+    def __init__(self, window: MainWindow, paths: Sequence[Path]) -> None:
+        self._window, self._paths = window, paths
+        self._session = window.session
+        self._workspace, self._background = window.session.workspace, window.session.background
+        self._given_qse: str | None = None  # in answer to a file that names none
 
-        def read() -> tuple[list[Arrival], int]:
-            arrivals = importing.read(paths, None, progress)
-            return arrivals, importing.drafts_replaced(workspace, arrivals)
+    def read(self) -> None:
+        self._background.read(self._reading(), self._ask)
 
-        self._session.background.read(read, lambda found: self._read(paths, *found))
+    def _reading(self, *trial: ColumnMapping) -> Callable[[], _Read]:
+        progress = self._background.watched()
 
-    def _read(self, paths: Sequence[Path], arrivals: list[Arrival], replaced: int) -> None:
-        if replaced or len(importing.qses_in(arrivals)) > 1:
-            ConfirmImport(self, paths, arrivals, replaced).open()
+        def read() -> _Read:
+            known = [*trial, *mappings.remembered(self._workspace)]
+            found = arrivals.read(self._paths, Options(None, known, lenient=True), progress)
+            return _Read(found, known, arrivals.qses_in(found))
+
+        return read
+
+    def _ask(self, read: _Read) -> None:
+        files = arrivals.files_of(read.arrivals)
+        unowned = next((file for file in files if file.needs_qse), None)
+        if unowned and not self._given_qse:
+            AskQse(self._window, unowned, partial(self._owned, read)).open()
+        elif all(file.unknown for file in files):
+            if table := next((file for file in files if file.sample), None):
+                self._map(table)
+            else:
+                self._window.banner.say(f"{files[0].name}: {files[0].label}.", "bad")
         else:
-            self.store(paths, arrivals, None)
+            on_screen = self._session.qse if len(read.qses) > 1 and self._session.qse in read.qses else None
+            self._background.read(self._proposing(read, self._given_qse or on_screen), partial(self._show, read))
 
-    def store(self, paths: Sequence[Path], arrivals: list[Arrival], qse: str | None) -> None:
-        workspace, progress = self._session.workspace, self._session.background.watched()
-        if qse:
-            self._session.write(partial(importing.import_files, workspace, paths, qse, progress), self._stored)
+    def _owned(self, read: _Read, qse: str) -> None:
+        self._given_qse = qse
+        self._ask(read)
+
+    def _map(self, file: ReadFile) -> None:
+        MappingDialog(self._window, file, self._try_mapping).open()
+
+    def _try_mapping(self, mapping: ColumnMapping, done: Callable[[], object], failed: Failed) -> None:
+        """A mapping is remembered only once the files have been read by it."""
+        reading = self._reading(mapping)
+
+        def read() -> _Read:
+            found = reading()
+            for file in arrivals.files_of(found.arrivals):
+                if file.signature == mapping.signature and file.refusals and not file.rows:
+                    raise RefusedError(file.refusals[0].message)
+            return found
+
+        def remember(found: _Read) -> None:
+            done()
+            self._session.write(partial(mappings.remember, self._workspace, mapping), lambda _: self._ask(found))
+
+        self._background.read(read, remember, failed)
+
+    def _proposing(self, read: _Read, qse: str | None) -> Callable[[], Proposal]:
+        progress = self._background.watched()
+
+        def propose() -> Proposal:
+            narrowed = arrivals.for_qse(read.arrivals, Options(qse, read.mappings, lenient=True), progress)
+            return Proposal(qse, narrowed, preview(self._workspace, narrowed))
+
+        return propose
+
+    def _show(self, read: _Read, proposal: Proposal) -> None:
+        files = arrivals.files_of(proposal.arrivals)
+        refusals = [refusal for file in files for refusal in file.refusals]
+        if len(refusals) == 1 and not any(file.rows for file in files):
+            self._window.banner.say(refusals[0].message, "bad")
+        elif len(read.qses) > 1 or _needs_a_look(proposal.preview):
+            qses = sorted({*read.qses, *filter(None, [self._given_qse])})
+            shown = PreviewDialog(self._window, qses, proposal, partial(self._proposing, read))
+            shown.confirmed.connect(lambda chosen: self._store(chosen))
+            shown.mapping_wanted.connect(lambda file: self._map(file))
+            shown.reading_wanted.connect(lambda: self.read())
+            shown.open()
         else:
-            self._session.write(partial(importing.store, workspace, arrivals, None, progress), self._stored)
+            self._store(proposal)
 
-    def _stored(self, imported: Imported) -> None:
-        read = [file for file in imported.files if file.kind != SKIPPED]
+    def _store(self, proposal: Proposal) -> None:
+        store = partial(importing.store, self._workspace, proposal.arrivals, proposal.qse, self._background.watched())
+        self._session.write(store, partial(self._stored, _needs_a_look(proposal.preview)))
+
+    def _stored(self, previewed: bool, imported: Imported) -> None:
+        read = [file for file in imported.files if file.kind not in _NOT_READ]
         words = f"Read {text.count(sum(file.rows for file in read), 'row')} from {text.count(len(read), 'file')}."
-        self.window.banner.say(words if imported.change else f"{words} All of it was on record already.", "good")
+        if read:
+            self._window.banner.say(words if imported.change else f"{words} All of it was on record already.", "good")
         if imported.book_days and self._session.day not in imported.book_days:
             self._session.select_day(imported.book_days[-1])
-        if any(file.kind == SKIPPED or file.note for file in imported.files):
+        if any(file.note or (file.kind == SKIPPED and not previewed) for file in imported.files):
             table = RecordTable("import", _FILE_COLUMNS)
             table.set_records(imported.files)
-            report = Dialog(self.window, "What was imported", table)
+            report = Dialog(self._window, "What was imported", table)
             report.add_close_button()
             report.resize(980, 480)
             report.open()
+
+
+def _needs_a_look(found: Preview) -> bool:
+    """New prices and the like go straight in. Drafts, changes and doubts are shown first."""
+    doubts = (Outcome.REFUSE, Outcome.CHECK, Outcome.CHANGE)
+    return bool(found.drafts) or any(line.outcome in doubts or line.file.sample for line in found.lines)

@@ -1,0 +1,105 @@
+"""CSV as people save it: in any of Windows' encodings, parted by commas, semicolons, tabs or bars."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import islice
+
+from qse_desk.formats import limits
+from qse_desk.formats.cells import Cell
+from qse_desk.formats.sheet import TOP_ROWS, Row, Sheet
+from qse_desk.formats.writing import as_text
+from qse_desk.market.errors import RefusedError
+
+_DELIMITERS = ",;\t|"
+_HEADING = re.compile(r'\s*"?[A-Za-z][^@]*')
+_WINDOWS = "qse-desk-windows"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_WINDOWS, _as_windows)
+
+
+def encoding_of(content: bytes) -> str:
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if content[1:8:2] == bytes(4):
+        return "utf-16-le"
+    if content[0:8:2] == bytes(4):
+        return "utf-16-be"
+    return "utf-8-sig" if content.startswith(codecs.BOM_UTF8) else "utf-8"
+
+
+def _slices(content: bytes) -> Iterator[bytes]:
+    return (content[start : start + limits.LINE_BYTES] for start in range(0, len(content), limits.LINE_BYTES))
+
+
+class TextSheet(Sheet):
+    def __init__(self, file: str, content: bytes) -> None:
+        super().__init__(file, content=content)
+        self._encoding = encoding_of(content)
+        self._head = content[: limits.LINE_BYTES // 4].decode(self._encoding, _WINDOWS)
+        self.american = self._delimiter == ","
+
+    @cached_property
+    def _delimiter(self) -> str:
+        """The one that parts some line, the header, into the most words."""
+        if self._head[:4].lower() == "sep=" and self._head[4:5] in tuple(_DELIMITERS):
+            return self._head[4]
+        if not any(each in self._head for each in _DELIMITERS[1:]):
+            return ","
+        lines = self._head.splitlines()[:TOP_ROWS]
+
+        def most_words(delimiter: str) -> int:
+            return max(sum(bool(_HEADING.fullmatch(field)) for field in line.split(delimiter)) for line in lines)
+
+        return max(_DELIMITERS, key=most_words)
+
+    def _parsed(self, lines: Iterator[str], *, strict: bool = False) -> Iterator[list[str]]:
+        return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=strict)
+
+    def _lines(self) -> Iterator[str]:
+        return io.TextIOWrapper(io.BytesIO(self.content), self._encoding, _WINDOWS, newline="")
+
+    def top(self) -> Iterator[Row]:
+        with suppress(csv.Error):  # what is no table must not be refused as a broken one
+            yield from islice(self._parsed(io.StringIO(self._head, newline="")), TOP_ROWS)
+
+    def _look_over(self) -> None:
+        """Refuse a file that is past the limits before any of it is parsed, and notice one that is not Unicode."""
+        lines, decoder = 0, codecs.getincrementaldecoder(self._encoding)()
+        for part in _slices(self.content):
+            if len(part) == limits.LINE_BYTES:
+                if not (ends := max(part.count(b"\n"), part.count(b"\r"))):
+                    limits.require(self.file, len(part) + 1, limits.LINE_BYTES, "bytes on one line")
+                limits.require(self.file, lines := lines + ends, limits.TABLE_ROWS, "rows")
+            try:
+                decoder.decode(part)
+            except UnicodeDecodeError:
+                self.remark = "it is not in Unicode, so accented letters were read in Windows' Western code page"
+
+    def rows_after(self, number: int) -> Iterator[Row]:
+        self._look_over()
+        lines = self._lines()
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=True)
+        try:
+            list(islice(self._parsed(lines), number))
+            yield from reader  # strictly, or a quote that is never closed would swallow the rows after it
+        except csv.Error as error:
+            where = f"{self.file}, row {number + reader.line_num}"
+            raise RefusedError(f"{where}: a quotation mark at or above it is stray or unclosed ({error}).") from error
+
+    def as_meant(self, found: list[Cell]) -> list[Cell]:
+        if "'" not in "".join(found):
+            return found
+        return [cell[1:] if cell and as_text(cell[1:]) == cell else cell for cell in found]
