@@ -34,6 +34,14 @@ def timeline(workspace: Workspace, day: date, at: datetime | None = None) -> Tim
         return timeline_for(reader, day, at)
 
 
+def worth_watching(workspace: Workspace, shown: date) -> dict[date, Timeline]:
+    """The day on screen, the DAM that is running, and each day that ERCOT has just posted about."""
+    since = workspace.now() - ONE_DAY
+    with workspace.reading() as reader:
+        days = {notice.day for notice in reader.all(NOTICES) if notice.day and notice.known_from > since}
+        return {day: timeline_for(reader, day) for day in sorted({shown, workspace.tomorrow(), *days})}
+
+
 def falling_due(workspace: Workspace) -> list[Due]:
     """What is still to come for today, tomorrow and each recent day with a book or a notice, and for each dispute."""
     now, tomorrow = workspace.now(), workspace.tomorrow()

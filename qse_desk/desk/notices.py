@@ -59,7 +59,7 @@ def _shelf(notice: Notice) -> Kind[Notice]:
 
 def _identity(posting: Posting) -> str:
     """The same words with the same posting time are one notice, by whatever road they come."""
-    posted = posting.posted.astimezone(UTC).isoformat() if posting.posted else ""
+    posted = at.astimezone(UTC).isoformat() if (at := posting.posted or posting.first_posted) else ""
     return hashlib.sha256(f"{posted}|{posting.withdrawn}|{' '.join(posting.text.split())}".encode()).hexdigest()[:16]
 
 

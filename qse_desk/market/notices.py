@@ -53,6 +53,7 @@ class Posting(Struct, frozen=True):
     posted: datetime | None = None
     source: str = "Pasted"
     withdrawn: bool = False  # marked cancelled by its channel, whatever its words say
+    first_posted: datetime | None = None  # of the notice that is withdrawn
 
 
 class Answer(StrEnum):

@@ -49,7 +49,7 @@ def _from_rows(rows: Iterable[Sequence[str]]) -> list[Posting]:
         # ERCOT usually posts a cancellation that repeats the words. Where it has only changed the status, that is one.
         repeated = any(posting.text in other.text and "cancel" in other.text.lower() for other, _ in listed)
         if cancelled and not repeated:
-            postings.append(Posting(posting.text, None, f"{PAGE}, marked Cancelled", withdrawn=True))
+            postings.append(Posting(posting.text, None, f"{PAGE}, marked Cancelled", True, posting.posted))
     return postings
 
 
@@ -86,7 +86,9 @@ def _alerts(name: str, content: bytes) -> list[Posting]:
         if posted and posted.tzinfo is None:
             posted = posted.replace(tzinfo=CENTRAL)
         # A cancellation may repeat the time of the alert that it cancels, so only its arrival dates it.
-        postings.append(Posting(text, None if withdrawn else posted, "EWS Alert", withdrawn))
+        postings.append(
+            Posting(text, None if withdrawn else posted, "EWS Alert", withdrawn, posted if withdrawn else None)
+        )
     return postings
 
 

@@ -13,7 +13,8 @@ DRUC = r"\bdruc\b"
 LATER = r"\b(?:exten[ds]\w*|postpon\w+|delay\w*|mov(?:ed|ing)|push\w+|reschedul\w+|chang(?:ed|ing)|revised|late)\b"
 NEGATION = r"\b(?:not|no|never|neither|nor|cannot|without|unchanged|den(?:y|ied)|declin\w+)\b"
 HEDGE = (
-    r"\b(?:may(?! (?:now |continue to )?(?:re)?submit)|might|could|would|if|unless|whether|consider\w*|possib\w+"
+    r"\b(?:may(?! (?:now |still |be |continue to )?(?:re)?submit)|might|could|would|if|unless"
+    r"|whether|consider\w*|possib\w+"
     r"|potential\w*|risk|request\w*|propos\w+|evaluat\w+|likely|pending|tentativ\w+|in the event)\b|\?"
 )
 _SUBMITTING = r"\b(?:(?:re)?submi\w+|bids?|bidding|offers?|clos(?:e|es|ing|ure)|cutoff|open|reopen\w*)\b"
@@ -22,18 +23,32 @@ _STATES_A_CLOSE = (
     r"\breopen|\bnew (?:\w+ ){0,3}(?:deadline|close|closing|cutoff)|\b(?:remains?|stays?|held|kept) open|\bnow\b.*<t"
     r"|\bwill close\b|\b(?:accept\w*|submit\w*) .*until <t"
 )
+_STAYS_OPEN = (
+    rf"\bextend|\bextension|{_THE_CLOSE}|\b(?:close|closes|closing|cutoff|reopened|now due)\b"
+    r"|bid\w* (?:deadline|window)"
+    r"|\b(?:remains?|stays?|held|kept) open|\b(?:accept|submit)\w* (?!.*(?:delay|postpon)).*until <t"
+)
 _VOCABULARY = frozenset(
     """
-    a accept accepted accepting accordance advised advisory ahead all an and are at attention be been before being bid
-    bidding bids by can changed close closes closing continue cutoff dam deadline deadlines delayed delaying
-    description due effective ercot extend extended extending extends extension for from further has have held hereby
-    immediately in instead is issued issuing it its kept long market may morning moved moving new normal note notice
-    now ocn od of offer offers on open operating operations original participants per period please postponed
-    postponing protocol protocols pushed back qse qses remain remains reopened rescheduled resubmission resubmissions
-    resubmit resubmitted revised section short stay subject submission submissions submit submittal submittals
-    submitted that the their therefore this through thru til till time to today tomorrow until update usual watch will
-    window with your
+    accept accepted accepting accordance additional advised again ahead all an and are at attention back be been
+    before being bid bidding bids by changed close closes closing closure continue cutoff dam deadline deadlines
+    delayed delaying due effective ercot extend extended extending extends extension extra for from further has have
+    held hereby immediately in instead is it its kept market may morning moved moving must new normal note now od of
+    offer offers on open operating operations original participants per period postponed postponing protocol protocols
+    pushed qses receive received receiving remain remains reopened rescheduled resubmission resubmissions resubmit
+    resubmitted revised section set stay submission submissions submit submittal submittals submitted submitting that
+    the their then therefore this through thru til till time to today transactions until update usual will window with
+    your
     """.split()  # noqa: SIM905 - a list would take a page
+)
+# Words that are harmless only in these phrases. "Extended the Advisory" and "can extend" move nothing.
+_SET_PHRASES = re.compile(
+    r"\b(?:advisory|watch|ocn|notice|subject|fwd?|(?:short|long) description)(?: issued)? ?[:-]"
+    r"|section [\d ()]+|no later than"
+    r"|\b(?:issued|issuing) an? (?:advisory|watch|ocn|notice)(?::|,? (?:that|extending|and)\b)"
+    r"|^(?:advisory|watch) issued\b|\bpostpon\w+ the start of (?:the )?dam(?: clearing)?(?: process)?|\ba new\b"
+    r"|\bplease (?:be advised|note|(?:re)?submit)|\bcan (?:now )?(?:re)?submit"
+    r"|\bextension (?:notice|advisory)$|<[dt]\d+>"
 )
 _TARGET = (
     r"\b(?:until|till?|to|through|thru|is|now|be|deadline|close|time)[: ]+(?:<d\d+>,? (?:at )?|today at )?"
@@ -44,11 +59,14 @@ _SPAN = re.compile(r"\b(?:by|for) (\d{1,3}|an|one|two) (minute|min|hour)s?\b")
 _COURTESIES = re.compile(
     r"no (?:further|additional|other) (?:extensions?|action)\b.*|if you have (?:any )?questions.*|do not reply.*"
     r"|if (?:necessary|needed|required)|(?:that|which) (?:were|was|are|have|did) not|no(?:t)? later than"
+    r"|\bplease (?:re)?submit [^<]* if [^<]*|\bmay still(?= submit)"
     r"|(?<=after )(<t\d+>) will not be accepted"
 )
 _TAKES_BACK = re.compile(
     rf"{NEGATION}|{HEDGE}|\b(?:only|except|remains?|still|stands?|closed|frozen|cancel\w*|withdr\w+|rescind\w*|revok\w+"
-    r"|retract\w*|void|supersed\w+|expired|ended|revert\w*|appl(?:y|ies)|limited|restricted|approval|estimated?)\b"
+    r"|retract\w*|void|supersed\w+|expired|ended|over|passed|revert\w*|appl(?:y|ies)|limited"
+    r"|restricted|approval|estimated?"
+    r"|resources?|ancillary|as offers?|ptp|crr|three-part|eastern|mountain|pacific|utc|gmt|[emp][sd]?t)\b"
 )
 _OTHER_ZONES = {"e": "America/New_York", "m": "America/Denver", "p": "America/Los_Angeles"}
 
@@ -61,6 +79,9 @@ def instant(clock: Clock, day: date) -> tuple[datetime, list[str]]:
     """A time on the day ahead, and any doubt about its zone. ERCOT has written CST all year for prevailing time."""
     day_ahead = day - ONE_DAY
     at = central(day_ahead, clock.at)
+    if clock.zone.startswith(("-", "+")):
+        ours = f"{at.astimezone(CENTRAL):%z}" == clock.zone.replace(":", "")
+        return at, [] if ours else [f"Its time has the offset {clock.zone}, which is not Central time's that day."]
     if clock.zone[:1] not in ("", "c", "l"):
         zone = ZoneInfo(_OTHER_ZONES.get(clock.zone[0], "UTC"))
         converted = datetime.combine(day_ahead, clock.at, zone).astimezone(UTC)
@@ -75,7 +96,7 @@ def _about_results(clause: str) -> bool:
 
 
 def _unknown_words(clause: str) -> list[str]:
-    words = re.sub(r"<[dt]\d+>|section [\d ()]+|no later than", " ", _SPAN.sub("", clause))
+    words = _SET_PHRASES.sub(" ", _SPAN.sub("", clause))
     return [word for word in re.findall(r"\w+|[?~+]", words) if word not in _VOCABULARY]
 
 
@@ -84,7 +105,7 @@ def moving_clauses(words: Wording) -> list[str]:
     return [
         clause
         for clause in words.clauses
-        if says(f"{LATER}|{_STATES_A_CLOSE}", _COURTESIES.sub("", clause))
+        if says(f"{LATER}|{_STATES_A_CLOSE}", _COURTESIES.sub("", re.sub(r"\bdelays? (?:in|of)\b", "", clause)))
         and not _about_results(clause)
         and says(rf"\b(?:dam|deadline|extension)\b|{_SUBMITTING}", clause)
         and (says(r"\bdam\b", words.whole) or (says(_SUBMITTING, clause) and not _unknown_words(clause)))
@@ -105,10 +126,13 @@ def _doubts_of_wording(words: Wording, moving: list[str], others: list[str]) -> 
         doubts.append("It says what may happen, not what has.")
     if not says(r"\bdam\b", words.whole):
         doubts.append("It does not name the DAM.")
-    if not any(says(rf"\bextend|extension|{_SUBMITTING}", clause) for clause in moving):
+    if not any(says(_STAYS_OPEN, clause) for clause in moving):
         doubts.append("It does not say that submissions stay open. Only the start of clearing may have moved.")
     qualified = [_TAKES_BACK.search(_COURTESIES.sub("", clause)) for clause in others]
-    qualified += [re.search(r"\b(?:only|(?:no|not) (?:\w+ )?(?:exten|resubmi)\w+)\b", each) for each in words.reasons]
+    qualified += [
+        re.search(r"\b(?:only|if|unless|(?:no|not) (?:\w+ )?(?:exten|resubmi|chang|allow|permit)\w+)\b", each)
+        for each in words.reasons
+    ]
     if found := next(filter(None, qualified), None):
         doubts.append(f"The rest of it may limit the extension or take it back ('{found[0]}').")
     return doubts
@@ -134,6 +158,10 @@ def new_close(words: Wording, day: date, rules: Rules, posted: datetime | None) 
     left = words.times_in(" | ".join(moving), r"\b(?:from|instead of) ")
     rest = {instant(clock, day)[0] for clock in words.times_in(said) if clock not in left}
     rivals = {at for at in rest - targets if at > max(usual, posted or usual)}
+    bidding = " | ".join(clause for clause in others if says(rf"deadline|{_SUBMITTING}", clause))
+    rivals |= {
+        instant(clock, day)[0] for clock in words.times_in(bidding, r"\b(?:is|by|close at|closes at) ")
+    } - targets
     close = min((at for at in targets or rivals if at > usual), default=None)
     for number, unit in _SPAN.findall(" | ".join(moving)):
         span = int({"an": 1, "one": 1, "two": 2}.get(number, number)) * timedelta(minutes=60 if unit == "hour" else 1)
@@ -154,6 +182,8 @@ def new_close(words: Wording, day: date, rules: Rules, posted: datetime | None) 
         min(targets) >= results or says(rf"{RESULTS}|run ?time|solv|execution", " ".join(words.reasons))
     ):
         doubts.append("It may be about the results, not the close.")
+    if close and rivals:
+        close = max(usual, min(close, *rivals))
     if close and posted and close <= posted:
         doubts.append("Its time had passed when it was posted.")
     beside_time = r"<t\d+>,? (?:on )?(?:od )?|\b(?:until|to) "

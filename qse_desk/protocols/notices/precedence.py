@@ -36,7 +36,9 @@ def _surely_after(notice: Notice, other: Notice) -> bool:
 def _cancelled_by(cancellation: Notice, notices: Sequence[Notice]) -> list[Notice]:
     reading = cancellation.reading
     alike = [each for each in notices if (each.kind, each.reading.real_time) == (reading.cancels, reading.real_time)]
-    earlier = [each for each in alike if not _surely_after(each, cancellation)]
+    # An undated cancellation goes by our own clock, which may be slow: what we already held may be what it cancels.
+    held = [] if cancellation.posted else [each for each in alike if each.seen <= cancellation.seen]
+    earlier = [each for each in alike if each in held or not _surely_after(each, cancellation)]
     return [each for each in earlier if reading.new_time and each.new_time == reading.new_time] or earlier
 
 

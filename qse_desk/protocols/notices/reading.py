@@ -24,9 +24,11 @@ _NOT_FOR_REAL = re.compile(
 )
 _ABORT = (
     r"\babort\w* (?:(?:all|or|part|of|the|today) )*dam\b|\bdam (?:process |run |execution )?(?:for (?:od )?\S+ )?"
-    r"(?:(?:has|have|is|was|will|may|might|could|not|be|been|being|declared) )*(?:abort|invalid)"
+    r"(?:(?:has|have|is|was|will|may|might|could|not|be|been|being|declared) )*(?:abort|invalid(?:ated)?(?= for|,|$))"
     r"|\bdam (?:process )?(?:for (?:od )?\S+ )?(?:has been|is|was) cancel|\bcancel\w+ the dam(?: process)? for\b"
 )
+_ONLY_A_RUN = re.compile(r"\b(?:avoid\w*|prevent\w*|restart\w*|rerun\w*|resum\w+|dam (?:run|execution))\b")
+_PAPERWORK = r"\b(?:statements?|invoices?|disclosure|extracts?|disputes?|auction)\b"
 _MANUAL = (
     r"\bremov\w+ .*\b(?:bids?|offers?|transactions|submissions)\b|\b(?:bids?|offers?|transactions|submissions)\b.* "
     r"(?:removed|dropped|excluded)\b|\bmanual\w* (?:\w+ ){0,2}(?:action|interven)|\bomitt\w+|\brerunning the dam"
@@ -55,12 +57,13 @@ def _kind(words: Wording) -> tuple[NoticeKind, list[str]]:
     of_dam = says(r"\bdam\b", words.whole)
     declined = says(_NOT_CORRECTED, words.whole)
     extended = [clause for clause in extensions.moving_clauses(words) if not extensions.denies(clause)]
-    aborted = _affirming(words, _ABORT)
+    aborted = [clause for clause in _affirming(words, _ABORT) if not says(_PAPERWORK, clause)]
     results = _affirming(words, RESULTS, rf"{LATER}|(?:expected|will be \w+) (?:\w+ )?(?:by|at) <t")
     results += _affirming(words, r"\bdam (?:\S+ ){0,4}(?:delayed|running late|postponed)|(?:postponed|delayed) the dam")
     results += [
         each for each in words.clauses if says(rf"{RESULTS}.* will not be (?:posted|published|available) by", each)
     ]
+    results = [clause for clause in results if not says(_PAPERWORK, clause)]
     candidates = (
         (NoticeKind.DAM_ABORTED, [clause for clause in aborted if not says(HEDGE, clause)]),
         (NoticeKind.SUBMISSION_EXTENDED, extended),
@@ -148,7 +151,7 @@ def _cancelled_kind(words: Wording, kind: NoticeKind, withdrawn: bool) -> Notice
 
 def read(posting: Posting, seen: datetime, rules: Rules) -> Reading:
     posted = posting.posted
-    expected = central_day(posted or seen) + ONE_DAY
+    expected = central_day(posting.first_posted or posted or seen) + ONE_DAY
     words = wording(posting.text, expected)
     kind, clauses = _kind(words)
     if cancelled := _cancelled_kind(words, kind, posting.withdrawn):
@@ -164,7 +167,9 @@ def read(posting: Posting, seen: datetime, rules: Rules) -> Reading:
         doubts += of_time
     elif kind not in _OF_PRICES and not any(map(_is_firm, clauses)):
         doubts.append(_UNSURE)
-    if kind is NoticeKind.RESULTS_POSTPONED:  # it needs only its day
+    if kind is NoticeKind.DAM_ABORTED and (run := _ONLY_A_RUN.search(" ".join(words.clauses))):
+        doubts.append(f"The DAM may still be going ahead ('{run[0]}').")
+    elif kind is NoticeKind.RESULTS_POSTPONED:  # it needs only its day
         clauses = [re.split(DRUC, clause)[0] for clause in clauses]
         new_time, _ = _later_time(words, clauses, day, central(day - ONE_DAY, rules.time("timeline.results")))
     elif kind is NoticeKind.DRUC_DELAYED:

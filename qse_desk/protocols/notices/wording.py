@@ -36,7 +36,8 @@ _ZONE = (
 _TIME = re.compile(
     r"(?<![\w.$#/])(?<!\d[:,-])(?:(?:12(?::00)? )?(?P<noon>noon)"
     r"|(?P<hour>\d\d?)(?:[:.h](?P<minute>\d\d)(?::00|:(?P<second>\d\d))?|(?P<packed>\d\d)|(?= ?[ap]m\b)))"
-    rf"(?: ?(?P<half>[ap]m))?(?: ?(?:hours|hrs?)\b)?(?:[ :]?\(?(?P<zone>{_ZONE})\b\)?(?: \((?:{_ZONE})\))?)?"
+    rf"(?: ?(?P<half>[ap]m))?(?: ?(?:hours|hrs?)\b)?"
+    rf"(?:[ :]?\(?(?P<zone>{_ZONE}|(?<=:\d\d:\d\d)[-+]\d\d:?00)\b\)?(?: \((?:{_ZONE})\))?)?"
     r"(?![\w%]|[.:-]\d| ?mw)"
 )
 _SYNONYMS = [
@@ -62,8 +63,10 @@ _NEW_SUBJECT = re.compile(
     r"(?:results|solution|druc|posting|submission deadline)\b.* (?:is|are|was|has|have|will|remains?)\b)"
 )
 _REASON = re.compile(
-    r"\b(?:due to(?! <t)|because|owing to|as a result of|caused by|to allow|in order to)\b"
-    r".*?(?=,| ercot (?:has|is) (?:exten|postpon|delay|abort|declar)|$)"
+    r"\b(?:due to(?! <t)|because|owing to|as a result of|caused by|following an?|to allow|in order to)\b"
+    r".*?(?=,| ercot (?:has|is) (?:exten|postpon|delay|abort|declar)"
+    r"| (?:the )?(?:dam|druc)\b(?!.* (?:the dam|druc)\b).* (?:has been|is|are|will be) (?:extended"
+    r"|postponed|delayed)|$)"
 )
 _OPERATING_DAYS = re.compile(
     r"\b(?P<label>od|for)(?: of| is)?[:, ]*\(?(?P<list><d\d+>(?:(?:[ ,&-]|and|or|to|through)+<d\d+>)*)"
@@ -98,7 +101,7 @@ class Wording:
     def day_lists(self) -> list[tuple[date, ...]]:
         """Each different run of dates that is called an Operating Day; failing that, each that follows "for"."""
         found = list(_OPERATING_DAYS.finditer(self.whole))
-        lists = []
+        lists: list[tuple[date, ...]] = [(self.dates[int(n)],) for n in re.findall(r"the <d(\d+)> od\b", self.whole)]
         for match in [each for each in found if each["label"] == "od"] or found:
             days = set(self.dates_in(match["list"]))
             for first, last in re.findall(r"<d(\d+)> ?(?:-|to|through) ?<d(\d+)>", match["list"]):

@@ -17,6 +17,7 @@ def install(window: MainWindow) -> None:
     window.add_page("Timeline", "clock", actions.make_page)
     window.add_action("Market", "Paste a notice…", actions.paste, "Ctrl+Shift+E")
     window.add_action("Market", "Record an extension…", actions.enter, "Ctrl+E")
+    window.add_action("Market", "Answer or undo a notice", actions.show_notice)
     window.add_action("Market", "Record a delay at ERCOT…", partial(actions.outage, ours=False))
     window.add_action("Market", "Log an outage of our own…", partial(actions.outage, ours=True))
     window.add_action("Market", "Read Operations Messages now", actions.feed.read_now)

@@ -26,7 +26,7 @@ class Actions:
 
         return TimelinePage(self)
 
-    def show_notice(self, notice: Notice) -> None:
+    def show_notice(self, notice: Notice | None = None) -> None:
         from qse_desk.ui.timeline.page import TimelinePage
 
         page = self.window.show_page("Timeline")

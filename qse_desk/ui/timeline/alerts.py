@@ -17,7 +17,7 @@ from qse_desk.ui.window import MainWindow
 _NEWS = (NoticeKind.MANUAL_ACTION, NoticeKind.PRICES_UNDER_INVESTIGATION, NoticeKind.PRICES_CORRECTED)
 
 
-def _news(old: Timeline, new: Timeline) -> list[str]:
+def _moves(old: Timeline, new: Timeline) -> list[str]:
     if new.abort and not old.abort:
         return ["ERCOT has aborted the DAM."]
     before, said = {each.name: each.at for each in milestones(old)}, []
@@ -25,18 +25,15 @@ def _news(old: Timeline, new: Timeline) -> list[str]:
         if each.name in ("submission", "results", "druc") and each.at != (was := before[each.name]):
             when = f"at {text.clock(each.at)} CT" if each.at else "at no set time"
             said.append(f"{each.label} {when}{f', not {text.clock(was)}' if was else ''}.")
-    known = {notice.id for notice in old.notices}
-    return said + [f"{n.reading.label}." for n in new.standing if n.kind in _NEWS and n.id not in known]
+    return said
 
 
-def _asking(old: Timeline | None, new: Timeline) -> list[str]:
-    if all(old and old.question_on(each.notice) for each in new.questions):
-        return []
+def _asking(new: Timeline) -> str:
     words = "A notice needs your answer on the Timeline page."
     if new.later_submission:
         early, late = text.clock(new.submission), text.clock(new.later_submission)
         words += f" The close may be {early} or {late}; the countdown keeps to {early}."
-    return [words]
+    return words
 
 
 class Alerts(QObject):
@@ -48,7 +45,8 @@ class Alerts(QObject):
         self._lines: dict[date, Timeline] = {}
         self._reminded: tuple[datetime, int] | None = None
         self._tray: QSystemTrayIcon | None = None
-        self._said = ""
+        self._said, self._opened = "", self._session.workspace.now()
+        self._told: set[str] = set()  # the notices that have been announced
         watch.changed.connect(self._compare)
         self._session.ticked.connect(self._remind)
 
@@ -58,8 +56,13 @@ class Alerts(QObject):
             old = lines.get(day)
             if old and old.questions and not new.questions and self._window.banner.words.text() == self._said:
                 self._window.banner.hide()
-            asking = _asking(old, new) if old or new is self._watch.running else []
-            if said := [*(_news(old, new) if old else []), *asking]:
+            said = _moves(old, new) if old else []
+            news = [each for each in new.standing if each.kind in _NEWS and each.seen >= self._opened]
+            said += [f"{each.reading.label}." for each in news if each.id not in self._told]
+            if any(each.notice.id not in self._told for each in new.questions):
+                said = [_asking(new)] if new.later_submission else [*said, _asking(new)]
+            self._told.update(each.id for each in (*news, *(question.notice for question in new.questions)))
+            if said:
                 sooner = old is not None and new.submission < old.submission
                 self._alert(new, " ".join(said), "bad" if sooner or new.abort else "warning")
 
@@ -71,11 +74,13 @@ class Alerts(QObject):
             self._session.background.read(partial(reminders.unfinished, workspace, line.day), partial(self._tell, line))
 
     def _tell(self, line: Timeline, left: reminders.Unfinished) -> None:
+        if (running := self._watch.running) is None or running.submission != line.submission:
+            return  # the close moved while the book was being looked at
         counts = ((left.unsent, "unsent"), (left.rejected, "rejected"), (left.over_limit, "over the credit limit"))
         if parts := [f"{number:,} {words}" for number, words in counts if number]:
             minutes = line.time_left(self._session.workspace.now()) // timedelta(minutes=1)
             within = text.count(minutes, "minute") if minutes > 0 else "under a minute"
-            self._alert(line, f"Bids close in {within}. Drafts: {', '.join(parts)}.", "warning")
+            self._alert(running, f"Bids close in {within}. Drafts: {', '.join(parts)}.", "warning")
 
     def _alert(self, line: Timeline, words: str, tone: str) -> None:
         self._said = f"{text.day(line.day)}: {words}"

@@ -100,6 +100,7 @@ class NoticeList(QWidget):
             ]
         )
         rows = self.table.model.rows
+        self._wanted = self._wanted if self.isVisible() else ""
         self.table.view.setColumnWidth(len(_COLUMNS) - 1, 60)  # it stretches
         # The chosen notice stays chosen, so that a new arrival cannot slip under a click meant for this one.
         places = sorted(range(len(rows)), key=lambda n: (rows[n].notice.id != self._wanted, not rows[n].question))

@@ -95,9 +95,10 @@ class TimelinePage(Page):
         self.notices.refresh()
         self._reading.read(partial(deadlines.falling_due, self.session.workspace), self.due.set_records)
 
-    def show_notice(self, notice: Notice) -> None:
+    def show_notice(self, notice: Notice | None) -> None:
         self.tabs.setCurrentWidget(self.notices)
-        self.notices.go_to(notice)
+        if notice:
+            self.notices.go_to(notice)
 
     def _show_day(self) -> None:
         line = self._watch.shown

@@ -1,6 +1,7 @@
-"""Keeps the timelines that the window needs: the day on screen, and the DAM that is running."""
+"""Keeps the timelines that the window needs up to date."""
 
 from datetime import date
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -37,8 +38,7 @@ class Watch(QObject):
     def _read(self) -> None:
         workspace = self.session.workspace
         self._tomorrow = workspace.tomorrow()
-        days = {self.session.day, self._tomorrow}
-        self._reading.read(lambda: {day: deadlines.timeline(workspace, day) for day in days}, self._show)
+        self._reading.read(partial(deadlines.worth_watching, workspace, self.session.day), self._show)
 
     def _show(self, lines: dict[date, Timeline]) -> None:
         self.lines = lines
