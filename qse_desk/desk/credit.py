@@ -13,12 +13,15 @@ from qse_desk.desk.drafting import TradingDay, open_day
 from qse_desk.desk.portfolio import require_qse
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.book import Book, Draft, Standing
+from qse_desk.market.errors import RefusedError
 from qse_desk.market.money import ZERO, Total
 from qse_desk.market.portfolio import DEFAULT_COUNTER_PARTY
 from qse_desk.market.prices import Market, PriceGrid
 from qse_desk.market.products import Item
 from qse_desk.market.rules import Override
 from qse_desk.protocols.credit.estimator import Estimator
+from qse_desk.protocols.credit.explaining import Explanation, explain
+from qse_desk.protocols.credit.history import PriceHistory
 from qse_desk.protocols.credit.ledger import DUST, Account, ItemCredit, Stage, accepted_exposure
 from qse_desk.protocols.credit.offsets import expiring_crrs
 from qse_desk.protocols.credit.parameters import Parameters
@@ -146,13 +149,20 @@ class CreditPricer:
         party_of = self._portfolio.counter_party
         qses = {item.qse for item in (*book.drafts, *book.standings)} | {due.qse for due in self._portfolio.obligations}
         everyone = sorted(set(map(party_of, qses or self._portfolio.qses))) or [DEFAULT_COUNTER_PARTY]
-        accounts = []
+        parties = [party_of(qse)] if qse else everyone
+        return CreditReport(tuple(self.account(book, party, alone=everyone == [party]) for party in parties), qse)
+
+    def account(self, book: Book, party: str, *, alone: bool = False) -> Account:
+        """`alone` says that every draft is this Counter-Party's, which saves sorting them out."""
         with self._lock:
-            for party in [party_of(qse)] if qse else everyone:
-                estimator = self.estimator(book, party)
-                drafts = book.drafts.values() if everyone == [party] else self.drafts(book, party)
-                accounts.append(estimator.account(estimator.unsent(drafts)))
-        return CreditReport(tuple(accounts), qse)
+            estimator = self.estimator(book, party)
+            return estimator.account(estimator.unsent(book.drafts.values() if alone else self.drafts(book, party)))
+
+    def explain(self, account: Account, line: ItemCredit) -> list[Explanation]:
+        """Each of the line's hours."""
+        parameters = account.parameters
+        history = PriceHistory(self._prices, parameters)
+        return [explain(line, hour, self._portfolio, parameters, history) for hour in line.hours]
 
     def drafts(self, book: Book, party: str) -> list[Draft]:
         return [draft for item, draft in book.drafts.items() if self._portfolio.counter_party(item.qse) == party]
@@ -177,6 +187,15 @@ class CreditPricer:
             return self._grid(reader, market, names, first, last)
 
 
+def sole_counter_party(workspace: Workspace, named: str | None) -> str:
+    """The one named, or else the desk's only one."""
+    with workspace.reading() as reader:
+        known = sorted({qse.counter_party for qse in reader.all(kinds.QSES)}) or [DEFAULT_COUNTER_PARTY]
+    if named in known or (named is None and len(known) == 1):
+        return named or known[0]
+    raise RefusedError(f"Name one of the desk's Counter-Parties: {', '.join(known)}.")
+
+
 def supposing(day: TradingDay, typed: Mapping[str, str]) -> TradingDay:
     """The day with these settings over the stored ones, for a what-if. Nothing is stored."""
     order = max((each.order for each in day.rules.overrides), default=0) + 1
@@ -184,9 +203,7 @@ def supposing(day: TradingDay, typed: Mapping[str, str]) -> TradingDay:
     return replace(day, rules=replace(day.rules, overrides=[*day.rules.overrides, *supposed]))
 
 
-def credit(
-    workspace: Workspace, day: date, qse: str | None = None, what_if: Mapping[str, str] | None = None
-) -> CreditReport:
-    trading_day = supposing(open_day(workspace, day), what_if or {})
+def credit(workspace: Workspace, day: date, qse: str | None = None) -> CreditReport:
+    trading_day = open_day(workspace, day)
     require_qse(trading_day.portfolio, qse)
     return CreditPricer(workspace, trading_day).report(trading_day.book, qse)

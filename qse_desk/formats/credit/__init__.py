@@ -1,7 +1,7 @@
 """Credit inputs and ERCOT's credit reports."""
 
 from qse_desk.formats.contents import Document, Layout
-from qse_desk.formats.credit import holdings
+from qse_desk.formats.credit import holdings, reports
 
-LAYOUTS: tuple[Layout, ...] = holdings.LAYOUTS
-DOCUMENTS: tuple[Document, ...] = ()
+LAYOUTS: tuple[Layout, ...] = (*holdings.LAYOUTS, *reports.LAYOUTS)
+DOCUMENTS: tuple[Document, ...] = reports.DOCUMENTS

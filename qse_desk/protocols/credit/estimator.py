@@ -1,5 +1,6 @@
 """Prices one Counter-Party's book again and again as it is edited, redoing only the items that changed."""
 
+import dataclasses
 from collections.abc import Iterable, Sequence
 from operator import attrgetter
 
@@ -56,11 +57,15 @@ class Estimator:
                     unsent.append(each)
         return unsent
 
-    def account(self, unsent: Sequence[Submission]) -> Account:
+    def is_live(self, item: Item) -> bool:
+        return item in self._live
+
+    def account(self, unsent: Sequence[Submission], *, limited: bool = True) -> Account:
         lines = [*self._obligations, *self._sent, *self.gross(unsent)]
         if len(self._gross) > 4 * len(lines) + 1000:  # most are versions that edits have left behind
             self._gross = {id(line.submission): line for line in self.gross(unsent)}
-        return accept_in_order(self.counter_party, lines, self.portfolio, self.parameters)
+        parameters = self.parameters if limited else dataclasses.replace(self.parameters, limit=None)
+        return accept_in_order(self.counter_party, lines, self.portfolio, parameters)
 
     def _price_obligations(self) -> list[ItemCredit]:
         """(6)(f) values an obligation as it does a negative self-arranged quantity of the same size."""

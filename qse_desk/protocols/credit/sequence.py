@@ -35,14 +35,17 @@ def first_check(day: date) -> datetime:
 
 
 def _versions(history: History) -> list[_Version]:
-    """Those that ERCOT took. One that it turned down was never charged, and did not end the one before."""
+    """Those that ERCOT took. One that it turned down or never had was not charged, and did not end the one before."""
     versions: list[_Version] = []
     for entry, standing in history:
         live = standing.live if standing else None
         current = versions[-1] if versions and not versions[-1].ended else None
         if live == (current.submission if current else None):
             continue
-        if current and standing and _turned_down(standing):
+        back_in_force = standing and [(each.submission, each.order) for each in versions[-2:-1]] == [
+            (live, standing.order)
+        ]
+        if current and standing and (back_in_force or _turned_down(standing)):
             versions.pop()
             if versions and versions[-1].submission == live:
                 versions[-1].ended = None
@@ -57,7 +60,7 @@ def _versions(history: History) -> list[_Version]:
 def _turned_down(standing: Standing) -> bool:
     """What fails the first check comes back as cancelled, with an error."""
     failed = standing.status is Status.CANCELLED and any(remark.severity == "ERROR" for remark in standing.remarks)
-    return failed or standing.status is Status.REJECTED
+    return failed or standing.status in (Status.REJECTED, Status.DRAFT)
 
 
 def _up_to(history: History, standing: Standing) -> History:
@@ -86,7 +89,8 @@ def sent_in_order(day: date, standings: Sequence[Standing], histories: Mapping[I
                 yield version.order, Sent(version.submission, Stage.EARLIER, True)
                 yield max(place, version.order), Sent(version.submission, Stage.CANCELLED, True)
         if live := standing.live:
-            passed = standing.status is Status.ACCEPTED and (standing.received_at or standing.sent_at) >= checked_from
+            taken = standing.held_as if standing.held_as and live == standing.held else standing
+            passed = taken.status is Status.ACCEPTED and (taken.received_at or standing.sent_at) >= checked_from
             yield order, Sent(live, Stage.LIVE, passed)
 
     return [sent for _, sent in sorted((each for s in standings for each in placed(s)), key=lambda each: each[0])]

@@ -67,3 +67,24 @@ def test_ptp_bid_and_its_crr_offset():
     assert formulas.ptp_bid(D(50), D(5), D(12)) == 850
     assert formulas.ptp_bid(D(50), D(-3), D(12)) == 600
     assert formulas.crr_reduction(D(50), D(5), D("30.09"), D("0.9")) == 135
+
+
+def test_a_mistyped_negative_quantity_frees_no_credit():
+    assert formulas.ptp_bid(D(-50), D(5), D(12)) == 0
+    assert formulas.energy_bid(curve((-50, 40)), D(60), D(1)) == 0
+    assert formulas.energy_only_offer(curve((-50, 90)), D(40), D(38), D(25), D(0), D(1)) == 0
+
+
+def test_an_esr_curve_adds_its_charging_and_discharging_sides():
+    esr = curve((-100, 10), (0, 20), (0, 30), (100, 50))
+    assert formulas.esr_curve(esr, D(60), D(38), D(40), D("0.25")) == 1000 - 1600
+
+
+@pytest.mark.parametrize(
+    ("e1", "exposure", "mw"),
+    [("0", 8125, "122.222"), ("0.25", 10125, "66.327"), ("0.5", 16750, "59.184"), ("1", 30000, "55.612")],
+)
+def test_the_peak_is_where_the_parabola_puts_it_and_above_every_vertex(e1, exposure, mw):
+    bid = curve((10, 800), (50, 600), (100, 110), (125, 65), (150, 15), (175, -30), (200, -45))
+    assert max(formulas.energy_bid((vertex,), D(70), D(e1)) for vertex in bid) == exposure
+    assert round(formulas.bid_peak(bid, D(70), D(e1)).mw, 3) == D(mw)

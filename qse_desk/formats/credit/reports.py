@@ -1,0 +1,68 @@
+"""ERCOT's credit reports, NP4-410 and NP4-411, as tables or as XML."""
+
+import re
+from datetime import UTC, datetime
+
+from qse_desk.formats import cells
+from qse_desk.formats.contents import Contents, Document, Layout
+from qse_desk.formats.tables import DAY, Header, Table
+from qse_desk.market.credit_reports import PostedCredit
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.hours import CENTRAL
+
+_BOTH = (DAY, "CounterPartyName", "CreditLimit", "RemainingCredit")
+_TYPES = ("EOCBid", "EOCOffer", "PTPBid", "PTPWithALinkToOffer", "TPO", "ASObl", "ASSelf")
+_TIMES = ("%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%m/%d/%Y %I:%M %p", "%m/%d/%y %H:%M")
+_optional_number = cells.optional(cells.number)
+
+
+def _run_at(cell: cells.Cell) -> datetime | None:
+    """ERCOT's schema says only that it is text. A day with no time tells nothing about which posting is the last."""
+    words = cells.text(cell)
+    if ":" not in words:
+        return None
+    for pattern in _TIMES:
+        try:
+            return datetime.strptime(words, pattern).replace(tzinfo=CENTRAL).astimezone(UTC)
+        except ValueError:
+            continue
+    try:
+        instant = datetime.fromisoformat(words)
+    except ValueError:
+        raise RefusedError(f"'{words}' is not a time such as 12/21/2026 08:15:00") from None
+    return instant.replace(tzinfo=instant.tzinfo or CENTRAL).astimezone(UTC)
+
+
+def _posted(table: Table) -> Contents:
+    aggregate = table.header.has("DAMExposure")
+    types = {name: table.read(name, _optional_number) for name in _TYPES}
+    days, names = table.read(DAY, cells.day), table.read("CounterPartyName", cells.name)
+    limits, remaining = table.read("CreditLimit", cells.number), table.read("RemainingCredit", _optional_number)
+    times = table.read("DAMExecutionDate", _run_at)
+    exposures = table.read("DAMExposure", cells.number if aggregate else _optional_number)
+
+    def posted(row: int) -> PostedCredit:
+        columns = {name: amount for name, column in types.items() if (amount := column[row]) is not None}
+        return PostedCredit(days[row], names[row], limits[row], remaining[row], times[row], exposures[row], columns)
+
+    return Contents(records=[posted(row) for row in range(len(table))])
+
+
+def _document(layout: Layout, row_name: str) -> Document:
+    opening = re.compile(rf"<(\w+:)?{row_name}s[\s>/]".encode())
+
+    def read(name: str, content: bytes, qse: str | None) -> tuple[int, Contents]:
+        from qse_desk.formats import xml  # lxml is slow to load
+
+        rows = list(xml.descendants(xml.parse(name, content), row_name))
+        headings = ["DeliveryDate", *layout.columns[1:], "DAMExecutionDate", *_TYPES]
+        values = [[xml.child_text(row, heading) for heading in headings] for row in rows]
+        return len(rows), _posted(Table(name, Header(headings), values, range(1, len(rows) + 1)))
+
+    return Document(layout.kind, layout.label, lambda content: bool(opening.search(content[:2000])), read)
+
+
+_AGGREGATE = Layout("credit-exposure", "DAM aggregate credit exposure (NP4-411)", (*_BOTH, "DAMExposure"), _posted)
+_REMAINING = Layout("credit-remaining", "DAM remaining credit limit (NP4-410)", _BOTH, _posted)
+LAYOUTS = (_AGGREGATE, _REMAINING)
+DOCUMENTS = (_document(_AGGREGATE, "DAMAggregateCreditExposure"), _document(_REMAINING, "DAMRemainingAvailCreditLimit"))
