@@ -1,5 +1,7 @@
 """The top strip's answer to "does it fit my credit?"."""
 
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from qse_desk.desk.credit import CreditReport
@@ -25,35 +27,41 @@ def _detail(report: CreditReport) -> str:
     if report.used.partial:
         parts.append(f"partial: {report.used.unpriced:,} not priced")
     if report.near_limit and len(parts) == 1:
-        parts.append("near the limit")
+        parts.append("over the limit" if report.over_limit else "near the limit")
     return " · ".join(parts)
 
 
+def tone_of(report: CreditReport) -> str:
+    if report.rejected or report.over_limit:
+        return "bad"
+    return "warning" if report.near_limit or report.used.partial else ""
+
+
 class CreditGauge(QWidget):
+    clicked = Signal()
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self.headline, self.detail = label(role="heading"), label(role="caption")
         self.bar = QProgressBar(textVisible=False, maximum=_STEPS)
         self.setMinimumWidth(270)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setToolTip("Open the Credit page")
         top = row(label("Credit, estimated", "caption"), STRETCH, self.headline)
         self.setLayout(column(top, self.bar, row(STRETCH, self.detail), gap=2))
         session.credit_changed.connect(self._refresh)
         self._refresh()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() is Qt.MouseButton.LeftButton:
+            self.clicked.emit()
 
     def _refresh(self) -> None:
         report = self._session.credit
         self.headline.setText(_headline(report) if report else "…")
         self.detail.setText(_detail(report) if report else " ")
         self.bar.setValue(round((report.share_used or 0) * _STEPS) if report else 0)
-        tone = (
-            ""
-            if not report
-            else "bad"
-            if report.rejected
-            else "warning"
-            if report.near_limit or report.used.partial
-            else ""
-        )
+        tone = tone_of(report) if report else ""
         set_tone(self.bar, tone)
         set_tone(self.detail, tone)

@@ -1,0 +1,124 @@
+"""The running total against the limit, line by line in the order that ERCOT meets them."""
+
+from decimal import Decimal
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox
+
+from qse_desk.market.money import ZERO
+from qse_desk.protocols.credit.ledger import ItemCredit
+from qse_desk.ui import text, theme
+from qse_desk.ui.credit.view import (
+    THOUSANDS,
+    LevelChart,
+    Tab,
+    View,
+    cents,
+    product_name,
+    thousands,
+    verdict,
+    verdict_tone,
+)
+from qse_desk.ui.session import Session
+from qse_desk.ui.widgets.basics import button, row
+from qse_desk.ui.widgets.table import Column, RecordTable
+
+
+class Step(NamedTuple):
+    place: int
+    line: ItemCredit
+    running: Decimal
+    short: bool  # priced on less history than the window has
+
+
+def _verdict(step: Step) -> str:
+    return verdict(step.line) + (f", {text.count(step.line.history_days or 0, 'day')} of history" if step.short else "")
+
+
+_COLUMNS: list[Column[Step]] = [
+    Column("#", lambda step: step.place, right=True),
+    Column("Item", lambda step: step.line.item.label),
+    Column("Exposure", lambda step: cents(step.line.exposure), text.money, True, lambda s: verdict_tone(s.line)),
+    Column("Running total", lambda step: cents(step.running), text.money, right=True),
+    Column("Estimate", _verdict, tone=lambda step: verdict_tone(step.line) or ("warning" if step.short else "")),
+    Column("Stage", lambda step: step.line.stage.label),
+    Column("Product", lambda step: product_name(step.line)),
+    Column("QSE", lambda step: step.line.item.qse),
+]
+
+
+def _steps(view: View) -> list[Step]:
+    days = view.account.parameters.history_days
+    lines = enumerate(zip(view.account.lines, view.account.running(), strict=True), 1)
+    return [Step(place, line, total, 0 < (line.history_days or 0) < days) for place, (line, total) in lines]
+
+
+class RunningTab(Tab):
+    why_wanted = Signal(object)  # an ItemCredit
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._steps: list[Step] = []
+        self.troubled = QCheckBox("Only those that need attention")
+        self.troubled.toggled.connect(self._list)
+        self.why = button("Why this number", self._ask_why, "info")
+        self.table = RecordTable("credit", _COLUMNS, self.why, self.troubled)
+        self.table.activated.connect(self._ask_why)
+        self.table.chosen.connect(self._point_at)
+        self.chart = LevelChart("Place in the sending order", THOUSANDS)
+        self.rejections, self._cursor = self.chart.pg.ScatterPlotItem(), self.chart.pg.InfiniteLine()
+        layout = row(self.table, self.chart, gap=12)
+        layout.setStretch(0, 7)
+        layout.setStretch(1, 4)
+        self.setLayout(layout)
+
+    def show_view(self, view: View) -> None:
+        self.reading.read(partial(_steps, view), partial(self._show, view))
+
+    def _show(self, view: View, steps: list[Step]) -> None:
+        self._steps = [step for step in steps if view.report.qse in (None, step.line.item.qse)]
+        self._list()
+        self._draw(view, steps)
+
+    def _list(self) -> None:
+        everything = not self.troubled.isChecked()
+        self.table.set_records([step for step in self._steps if everything or step.short or not step.line.accepted])
+
+    def _draw(self, view: View, steps: list[Step]) -> None:
+        chart, parameters = self.chart, view.account.parameters
+        chart.clear()
+        totals = [thousands(total) for total in (parameters.elsewhere, *(step.running for step in steps))]
+        sent = sum(step.line.stage.at_ercot for step in steps)
+        if sent:
+            chart.line(range(sent + 1), totals[: sent + 1], "At ERCOT", "good")
+        if sent < len(steps):
+            chart.line(range(sent, len(totals)), totals[sent:], "Drafts")
+        # Each is marked where it would have taken the total.
+        over = {s.place: thousands(s.running + (s.line.exposure or ZERO)) for s in steps if s.line.accepted is False}
+        self.rejections = chart.pg.ScatterPlotItem(
+            list(over), list(over.values()), symbol="x", size=10, pen=None, brush=theme.colour("bad"), name="Rejected"
+        )
+        if over:
+            chart.plot.addItem(self.rejections)
+        heights = [0.0, *totals, *over.values()]
+        if (limit := parameters.limit) is not None:
+            heights.append(thousands(limit))
+            chart.level(thousands(limit), "Limit", "bad")
+            chart.level(thousands(limit * parameters.warning), f"{parameters.warning:.0%}", "warning", below=True)
+        spread = (max(heights) - min(heights)) or 1
+        chart.plot.setYRange(min(heights), max(heights) + 0.2 * spread)  # with room for the legend
+        chart.plot.setXRange(0, max(len(steps), 1))
+        chart.label_across([(place, str(place)) for place in range(0, len(steps) + 1, len(steps) // 6 + 1)])
+        self._cursor = chart.pg.InfiniteLine(pen=chart.pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
+        self._cursor.hide()
+        chart.plot.addItem(self._cursor)
+
+    def _point_at(self, step: Step) -> None:
+        self._cursor.setValue(step.place)
+        self._cursor.show()
+
+    def _ask_why(self) -> None:
+        if step := self.table.current() or next(iter(self.table.model.rows), None):
+            self.why_wanted.emit(step.line)
