@@ -40,7 +40,7 @@ def save_template(workspace: Workspace, name: str, submissions: Sequence[Submiss
     if not submissions:
         raise RefusedError("There is nothing to save: a template needs at least one bid or offer.")
     with workspace.operation("save-template", f"Saved the template {template.name}") as operation:
-        if not replace and operation.get(TEMPLATES, TEMPLATES.address(template)):
+        if not replace and operation.get(TEMPLATES, TEMPLATES.address(template)) is not None:
             raise RefusedError(f"There is a template named {template.name}. Choose another name, or replace it.")
         operation.put(TEMPLATES, template)
 

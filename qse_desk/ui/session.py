@@ -1,38 +1,71 @@
 """What the window is looking at: one Operating Day, kept current as it changes here or elsewhere."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 
-from qse_desk.desk import auditing, drafting
+from qse_desk.desk import drafting
+from qse_desk.desk.checking import Checker
 from qse_desk.desk.credit import CreditPricer, CreditReport
 from qse_desk.desk.drafting import TradingDay
+from qse_desk.desk.following import Follower, Opened
+from qse_desk.desk.undo import Reverted, Steps
 from qse_desk.desk.workspace import Workspace, rule_table
 from qse_desk.market.book import Book, Edit
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.findings import Finding
 from qse_desk.market.journal import Change
 from qse_desk.market.portfolio import Portfolio
+from qse_desk.market.products import Item
 from qse_desk.market.rules import Rules
 from qse_desk.ui.background import Background, Failed, Latest
 
 T = TypeVar("T")
+_Found = tuple[Sequence[Finding], Mapping[Item, Sequence[Finding]]]
 _TICK_MS = 500
+
+
+class _Judges:
+    """Both remember each item, so they are kept for as long as only the book changes. Each is made on first use,
+    which is off the screen's thread."""
+
+    def __init__(self, workspace: Workspace, day: TradingDay) -> None:
+        self._pricer = cache(partial(CreditPricer, workspace, day))
+        self._checker = cache(partial(Checker, workspace, day))
+
+    def price(self, book: Book, qse: str | None) -> CreditReport:
+        return self._pricer().report(book, qse)
+
+    def check(self, book: Book, qse: str | None) -> _Found:
+        findings = self._checker().findings(book, qse)
+        by_item: dict[Item, list[Finding]] = {}
+        for finding in findings:
+            by_item.setdefault(finding.item, []).append(finding)
+        return findings, by_item
 
 
 class Session(QObject):
     reloaded = Signal()  # the day, the QSE or anything stored has changed, other than by `edit`
+    edited = Signal(object)  # the Edits of one `edit`, just before `book_changed`
     book_changed = Signal()
     credit_changed = Signal()
+    findings_changed = Signal()
     saving_changed = Signal()
+    steps_changed = Signal()
+    closing = Signal()  # the last chance to `edit`
     ticked = Signal()
 
     book: Book
     portfolio: Portfolio
     rules: Rules
     credit: CreditReport | None  # None until the book has been priced
-    _pricer: CreditPricer | None
+    findings: Sequence[Finding]
+    findings_of: Mapping[Item, Sequence[Finding]]
+    checked: bool  # until it is, no findings does not mean no faults
+    _judges: _Judges | None
 
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
@@ -42,18 +75,19 @@ class Session(QObject):
         self.day = workspace.tomorrow()
         self.qse: str | None = None
         self.loaded = False
+        self.undo_name = self.redo_name = ""  # blank where there is no such step
         self._show_nothing()
-        self._pricing = Latest(self.background)
+        self._pricing, self._checking = Latest(self.background), Latest(self.background)
         self._unsaved: list[Sequence[Edit]] = []
         self._looking = False
         # The writer thread alone touches these two.
-        self._seen = 0
-        self._own_edits: set[int | None] = set()
+        self._follower, self._steps = Follower(workspace), Steps(workspace)
         self._timer = QTimer(self, interval=_TICK_MS)
         self._timer.timeout.connect(self._tick)
         self._timer.start()
 
     def close(self) -> None:
+        self.closing.emit()
         self._timer.stop()
         self.background.close()
         self.preferences.sync()
@@ -71,14 +105,15 @@ class Session(QObject):
 
     def select_qse(self, qse: str | None) -> None:
         if qse != self.qse:
-            self.qse, self.credit = qse, None
+            self.qse = qse
+            self._forget_judgements()
             self._announce()
 
     def write(
         self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
     ) -> None:
-        """Run a desk job that writes. Every page then catches up with what it changed."""
-        self.background.write(job, done, failed)
+        """Run a desk job that writes. Every page then catches up, and what it did to drafts can be undone."""
+        self.background.write(partial(self._steps.run, job), done, failed)
         self._look_for_changes()
 
     def edit(self, summary: str, edits: Sequence[Edit]) -> None:
@@ -86,68 +121,97 @@ class Session(QObject):
         edits = [edit for edit in edits if edit.before != edit.after]
         if not edits:
             return
+        if days := {side.item.day for edit in edits for side in (edit.before, edit.after) if side} - {self.day}:
+            raise RefusedError(f"This change is for {min(days)}, and the window has moved to {self.day}.")
         drafting.check_edits(self.book, edits)
         self._unsaved.append(edits)
         self.book = self.book.edited(edits)
         self.background.write(partial(self._save, summary, edits), self._saved, self._not_saved)
-        self._reprice()
+        self.edited.emit(edits)
         self.book_changed.emit()
         self.saving_changed.emit()
+        self._judge()
+
+    def undo(self, done: Callable[[Reverted], object]) -> None:
+        self.background.write(self._steps.undo, done)
+        self._look_for_changes()
+
+    def redo(self, done: Callable[[Reverted], object]) -> None:
+        self.background.write(self._steps.redo, done)
+        self._look_for_changes()
 
     def reload(self) -> None:
         # Read on the writer's thread, so that each edit is either in what is read or still in `_unsaved`.
-        self.background.write(partial(self._open, self.day), self._opened)
+        self.background.write(partial(self._follower.open, self.book), self._opened)
 
     def _show_nothing(self) -> None:
         self.book, self.portfolio, self.rules = Book(self.day), Portfolio(), Rules(rule_table(), self.day)
-        self.credit, self._pricer = None, None
+        self._judges = None
+        self._forget_judgements()
 
-    def _open(self, day: date) -> TradingDay:
-        self._seen = auditing.head(self.workspace)
-        return drafting.open_day(self.workspace, day)
+    def _forget_judgements(self) -> None:
+        self.credit, self.findings, self.findings_of, self.checked = None, (), {}, False
 
-    def _opened(self, opened: TradingDay) -> None:
-        if opened.book.day != self.day:
+    def _opened(self, opened: Opened) -> None:
+        day = opened.day
+        if day.book.day != self.day:
             return
-        self.book, self.portfolio, self.rules, self.loaded = opened.book, opened.portfolio, opened.rules, True
+        self.book, self.portfolio, self.rules, self.loaded = day.book, day.portfolio, day.rules, True
         for edits in self._unsaved:
             self.book = self.book.edited(
                 edit for edit in edits if (side := edit.after or edit.before) and side.item.day == self.day
             )
-        self._pricer = CreditPricer(self.workspace, opened)
+        if not (self._judges and opened.only_book_changed):
+            self._judges = _Judges(self.workspace, day)
         self._announce()
 
     def _announce(self) -> None:
-        self._reprice()
         self.reloaded.emit()
         self.book_changed.emit()
         self.credit_changed.emit()
+        self.findings_changed.emit()
+        self._judge()
 
-    def _reprice(self) -> None:
-        if pricer := self._pricer:
-            self._pricing.read(partial(pricer.report, self.book, self.qse), partial(self._priced, pricer))
+    def _judge(self) -> None:
+        if judges := self._judges:
+            self._pricing.read(partial(judges.price, self.book, self.qse), partial(self._priced, judges))
+            self._checking.read(partial(judges.check, self.book, self.qse), partial(self._checked, judges))
 
-    def _priced(self, pricer: CreditPricer, report: CreditReport) -> None:
-        if pricer is self._pricer:
+    def _priced(self, judges: _Judges, report: CreditReport) -> None:
+        if judges is self._judges:
             self.credit = report
             self.credit_changed.emit()
 
-    def _save(self, summary: str, edits: Sequence[Edit]) -> Change:
-        change = drafting.save(self.workspace, summary, edits)
-        if change.kinds == {"draft"}:  # the screen shows all of it already
-            self._own_edits.add(change.entry)
-        return change
+    def _checked(self, judges: _Judges, found: _Found) -> None:
+        if judges is self._judges:
+            (self.findings, self.findings_of), self.checked = found, True
+            self.findings_changed.emit()
 
-    def _saved(self, change: Change | None) -> None:
-        self._unsaved.pop(0)
-        self.saving_changed.emit()
-        if change and change.entry and change.kinds != {"draft"}:
+    def _save(self, summary: str, edits: Sequence[Edit]) -> tuple[Change, tuple[str, str]]:
+        change = self._follower.save(summary, edits)
+        self._steps.note(change, summary)
+        return change, self._steps.names
+
+    def _saved(self, result: tuple[Change, tuple[str, str]]) -> None:
+        change, names = result
+        self._end_save()
+        self._name_steps(names)
+        if change and change.kinds != {"draft"}:
             self._look_for_changes()
 
     def _not_saved(self, error: BaseException) -> None:
-        self._saved(None)
+        self._end_save()
         self.background.failed.emit(error)
         self.reload()
+
+    def _end_save(self) -> None:
+        self._unsaved.pop(0)
+        self.saving_changed.emit()
+
+    def _name_steps(self, names: tuple[str, str]) -> None:
+        if names != (self.undo_name, self.redo_name):
+            self.undo_name, self.redo_name = names
+            self.steps_changed.emit()
 
     def _tick(self) -> None:
         self.ticked.emit()
@@ -156,16 +220,11 @@ class Session(QObject):
 
     def _look_for_changes(self) -> None:
         self._looking = True
-        self.background.write(self._changed_elsewhere, self._looked)
+        self.background.write(lambda: (self._follower.has_news(), self._steps.names), self._looked)
 
-    def _changed_elsewhere(self) -> bool:
-        entries = range(self._seen + 1, auditing.head(self.workspace) + 1)
-        elsewhere = not self._own_edits.issuperset(entries)
-        self._seen += len(entries)
-        self._own_edits.clear()
-        return elsewhere
-
-    def _looked(self, changed: bool) -> None:
+    def _looked(self, result: tuple[bool, tuple[str, str]]) -> None:
+        news, names = result
         self._looking = False
-        if changed:
+        self._name_steps(names)
+        if news:
             self.reload()

@@ -1,18 +1,25 @@
-"""The Book page: what am I bidding?"""
+"""The Book page: what am I bidding, is it valid, and is it at ERCOT?"""
 
-from qse_desk.ui.book.page import BookPage
+from typing import TYPE_CHECKING, cast
+
+from qse_desk.ui import portfolio
+from qse_desk.ui.book.menus import BookMenus
 from qse_desk.ui.window import MainWindow
+
+if TYPE_CHECKING:
+    from qse_desk.ui.book.page import BookPage
 
 
 def install(window: MainWindow) -> None:
-    def page() -> BookPage:
-        shown = window.show_page("Book")
-        assert isinstance(shown, BookPage)
-        return shown
+    def make() -> "BookPage":
+        from qse_desk.ui.book.page import BookPage
 
-    window.add_page("Book", "book", lambda: BookPage(window))
+        return BookPage(window, menus)
+
+    def page() -> "BookPage":
+        return cast("BookPage", window.show_page("Book"))
+
+    menus = BookMenus(window, page)
+    window.add_page("Book", "book", make)
     window.item_wanted.connect(lambda item, hour: page().go_to(item, hour))
-    window.add_action("Book", "New item…", lambda: page().new_item(), "Ctrl+N")
-    window.add_action("Book", "Delete the selected items", lambda: page().delete_items(), "Ctrl+Del")
-    window.add_action("Edit", "Clear the selected hours", lambda: page().clear_hours())
-    window.add_action("Edit", "Filter the book", lambda: page().filter.setFocus(), "Ctrl+F")
+    portfolio.install(window)

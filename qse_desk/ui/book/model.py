@@ -1,172 +1,227 @@
-"""One product's items as a grid: a row for each item and a column for each hour."""
+"""One product's items as a grid: a row for each item, a column for each hour, and a blank row for the next item."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from msgspec.structs import replace
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 
-from qse_desk.market.book import Edit
-from qse_desk.market.errors import RefusedError
+from qse_desk.market.book import Book, Edit
+from qse_desk.market.findings import Severity
 from qse_desk.market.hours import Hour, hours_of
-from qse_desk.market.notation import read_terms, write_terms
-from qse_desk.market.products import KEY_LABELS, Item, Product
+from qse_desk.market.products import Item, Product
 from qse_desk.market.submissions import Submission
-from qse_desk.market.terms import Terms
-from qse_desk.ui import text, theme
-from qse_desk.ui.book.cells import summary
+from qse_desk.ui import text
+from qse_desk.ui.book.cells import curve_of, size
+from qse_desk.ui.book.looks import Cell, RowLook, status_word
+from qse_desk.ui.book.sheet import Row, Sheet, heading
 from qse_desk.ui.session import Session
-from qse_desk.ui.widgets.table import LEFT, RIGHT, Index, Role, unknown_last
+from qse_desk.ui.widgets.table import LEFT, RIGHT, Index, Role
 
-_HEADINGS = {"status": "Status", "qse": "QSE", **KEY_LABELS, "exposure": "Exposure"}
+_SEVERITY_WORDS = {severity.value for severity in Severity}
+
+
+def rows_of(book: Book, qse: str | None) -> list[Item]:
+    """The drafts, then what is deleted here and still live at ERCOT."""
+    gone = (item for item in book.standings.keys() - book.drafts.keys() if book.standings[item].live)
+    items = [*book.drafts, *sorted(gone)]
+    return [item for item in items if item.qse == qse] if qse else items
 
 
 class BookModel(QAbstractTableModel):
-    refused = Signal(object)
+    repainted = Signal()  # any cell may look different; the rows and columns are the same
 
     def __init__(self, session: Session, parent: QObject) -> None:
         super().__init__(parent)
-        self._session = session
+        self.session = session
         self.product = Product.ENERGY_BID
         self.items: list[Item] = []
-        self.fields: tuple[str, ...] = ()  # the columns before the hours
-        self.hours: tuple[Hour, ...] = ()
-        self._filter, self._order = "", (-1, Qt.SortOrder.AscendingOrder)
-
-    def show_product(self, product: Product) -> None:
-        self.product = product
-        self.rearrange()
-
-    def set_filter(self, words: str) -> None:
-        self._filter = words
-        self.rearrange()
-
-    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self._order = column, order
-        self.rearrange()
-
-    def _wanted(self) -> list[Item]:
-        words = self._filter.lower().split()
-        items = (each.item for each in self._session.book.submissions(self._session.qse))
-        return [
-            item
-            for item in items
-            if item.product is self.product and all(word in f"{item.qse} {item.label}".lower() for word in words)
-        ]
-
-    def _layout(self) -> tuple[tuple[str, ...], tuple[Hour, ...]]:
-        several = self._session.qse is None and len(self._session.portfolio.qses) > 1
-        return ("status", *(["qse"] if several else []), *self.product.spec.key, "exposure"), hours_of(
-            self._session.day
-        )
-
-    def rearrange(self) -> None:
-        self.beginResetModel()
-        self.fields, self.hours = self._layout()
-        self.items = self._wanted()
-        by, order = self._order
-        if 0 <= by < self.columnCount():
-            self.items.sort(
-                key=lambda item: unknown_last(self._value(item, by)), reverse=order is Qt.SortOrder.DescendingOrder
-            )
-        self.endResetModel()
-
-    def catch_up(self) -> None:
-        """An edit leaves the rows where they are, as in a spreadsheet."""
-        if (self.fields, self.hours) != self._layout() or set(self.items) != set(self._wanted()):
-            self.rearrange()
-        elif self.items:
-            self.dataChanged.emit(self.index(0, 0), self.index(len(self.items) - 1, self.columnCount() - 1))
-
-    def hour(self, column: int) -> Hour | None:
-        return self.hours[column - len(self.fields)] if column >= len(self.fields) else None
-
-    def submission(self, item: Item) -> Submission:
-        return self._session.book.submission(item) or Submission(item, {})
-
-    def _value(self, item: Item, column: int) -> Any:
-        if hour := self.hour(column):
-            terms = self.submission(item).hours.get(hour)
-            return summary(terms) if terms else None
-        if self.fields[column] == "status":
-            return self._session.book.status(item).label
-        if self.fields[column] == "exposure":
-            credit = self._session.credit.items.get(item) if self._session.credit else None
-            return credit.exposure if credit else None
-        return item.service_label if self.fields[column] == "service" else getattr(item, self.fields[column])
-
-    def rowCount(self, parent: Index = QModelIndex()) -> int:
-        return 0 if parent.isValid() else len(self.items)
-
-    def columnCount(self, parent: Index = QModelIndex()) -> int:
-        return 0 if parent.isValid() else len(self.fields) + len(self.hours)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if orientation is Qt.Orientation.Vertical or section >= self.columnCount():
-            return None
-        hour = self.hour(section)
-        if role == Role.DisplayRole:
-            return f"HE{hour}" if hour else _HEADINGS[self.fields[section]]
-        return (
-            (RIGHT if hour or self.fields[section] == "exposure" else LEFT) if role == Role.TextAlignmentRole else None
-        )
-
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = super().flags(index)
-        if index.isValid() and (self.hour(index.column()) or self.fields[index.column()] in self._typed_keys):
-            return flags | Qt.ItemFlag.ItemIsEditable
-        return flags
+        self.fields: tuple[str, ...] = ()  # the columns before the hours, which stay in view
+        self.columns: tuple[str, ...] = ()
+        self.sorted_by: tuple[str, Qt.SortOrder] = "", Qt.SortOrder.AscendingOrder
+        # Text that was typed and is not in the book: refused, interrupted, or in the blank row.
+        self.unsaved: dict[tuple[Item, str], str] = {}
+        self.renamed: dict[Item, Item] = {}  # since the rows were last arranged
+        self._filter: list[str] = []
+        self._edited: set[Item] = set()
+        self._view: object = None
+        session.edited.connect(self._note_edits)
 
     @property
-    def _typed_keys(self) -> set[str]:
-        return set(self.product.spec.key) - {"service"}  # terms written for one service do not fit another
+    def blank(self) -> Item:
+        """Stands for the last row, where a new item is typed."""
+        return Item("", self.session.day, self.product)
+
+    @property
+    def sheet(self) -> Sheet:
+        session = self.session
+        only = next(iter(session.portfolio.qses)) if len(session.portfolio.qses) == 1 else ""
+        return Sheet(session.book, session.portfolio, self.product, self.columns, self.items, session.qse or only)
+
+    def item(self, row: int) -> Item:
+        return self.items[row] if row < len(self.items) else self.blank
+
+    def row(self, item: Item) -> int | None:
+        if item == self.blank:
+            return len(self.items)
+        try:
+            return self.items.index(item)
+        except ValueError:
+            return None
+
+    def set_filter(self, words: str) -> None:
+        self._filter = words.lower().split()
+        self.catch_up()
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        self.sorted_by = self.columns[column] if 0 <= column < len(self.columns) else "", order
+        self._view = None
+        self.catch_up()
+
+    def catch_up(self) -> None:
+        """As in a spreadsheet, a change to the book neither sorts nor filters again: a row stays under the hand."""
+        session, fields = self.session, self._fields()
+        columns = (*fields, *hours_of(session.day), *(["expiry"] if self.product.spec.expires else []))
+        view = session.day, session.loaded, session.qse, self.product, columns, self._filter
+        staying = [self.renamed.get(item, item) for item in self.items] if view == self._view else None
+        items = self._arranged(staying, columns)
+        self._view, self._edited = view, set()
+        if staying is None or items != self.items:
+            self.beginResetModel()
+            self.items, self.fields, self.columns = items, fields, columns
+            self.endResetModel()
+        self.renamed = {}
+        self.repainted.emit()
+
+    def _fields(self) -> tuple[str, ...]:
+        portfolio = self.session.portfolio
+        qse = self.session.qse is None and len(portfolio.qses) != 1
+        trains = self.product is Product.THREE_PART_OFFER and any(each.train for each in portfolio.resources.values())
+        return "status", *["qse"] * qse, *self.product.spec.key, *["train"] * trains, "exposure"
+
+    def _arranged(self, staying: list[Item] | None, columns: Sequence[str]) -> list[Item]:
+        book, product = self.session.book, self.product
+        items = [item for item in rows_of(book, self.session.qse) if item.product is product]
+        items.sort(key=lambda item: (book.drafts.get(item) or book.standings[item]).order)
+        if self._filter:
+            pinned = {*staying, *self._edited} if staying is not None else set()
+            items = [item for item in items if item in pinned or self._matches(item)]
+        by, order = self.sorted_by
+        if by not in columns:
+            return items
+        if staying is not None:
+            place = {item: n for n, item in enumerate(staying)}
+            return sorted(items, key=lambda item: place.get(item, len(place)))
+        key = self._sort_key(by)
+        keys = {item: key(item) for item in items}
+        known = [item for item in items if keys[item] is not None]
+        known.sort(key=keys.__getitem__, reverse=order is Qt.SortOrder.DescendingOrder)
+        return known + [item for item in items if keys[item] is None]  # blanks go last either way, as in Excel
+
+    def _matches(self, item: Item) -> bool:
+        words = [item.qse, item.label, status_word(self.session.book, item), self.session.portfolio.train(item)]
+        if _SEVERITY_WORDS.intersection(self._filter):
+            words += {finding.severity for finding in RowLook(self.session, item).findings}
+        line = " ".join(words).lower()
+        return all(word in line for word in self._filter)
+
+    def _sort_key(self, column: str) -> Callable[[Item], Any]:
+        book, credit = self.session.book, self.session.credit
+
+        def key(item: Item) -> Any:
+            draft = book.submission(item)
+            if isinstance(column, Hour):
+                terms = draft.hours.get(column) if draft else None
+                return (size(terms), curve_of(terms)) if terms else None
+            if column == "exposure":
+                return priced.exposure if credit and (priced := credit.items.get(item)) else None
+            if column == "expiry":
+                return draft.expires_at if draft else None
+            return RowLook(self.session, item).cell(column).words
+
+        return key
+
+    def _note_edits(self, edits: Sequence[Edit]) -> None:
+        for edit in edits:
+            if edit.after:
+                self._edited.add(edit.after.item)
+                if edit.before and edit.before.item != edit.after.item:
+                    self.renamed[edit.before.item] = edit.after.item
+        for edit in edits if self.unsaved else ():
+            self._drop_overtaken(edit)
+
+    def _drop_overtaken(self, edit: Edit) -> None:
+        """Text that was waiting in an hour goes once that hour is given other terms."""
+        if edit.before and edit.after:
+            for hour, terms in edit.after.hours.items():
+                if terms != edit.before.hours.get(hour):
+                    self.unsaved.pop((edit.before.item, hour), None)
+
+    def cells(self, row: int, columns: Sequence[str]) -> list[Cell]:
+        item = self.item(row)
+        if row < len(self.items):
+            look = RowLook(self.session, item)
+            cells = [look.cell(column) for column in columns]
+        else:
+            cells = [Cell("New", "muted", "add") if column == "status" else Cell() for column in columns]
+        for n, column in enumerate(columns if self.unsaved else ()):
+            if (typed := self.unsaved.get((item, column))) is not None:
+                cells[n] = Cell(typed, "bad" if item.qse else "muted", trouble="bad" if item.qse else "", unsaved=True)
+        return cells
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:
+        return 0 if parent.isValid() else len(self.items) + 1
+
+    def columnCount(self, parent: Index = QModelIndex()) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def is_figure(self, column: str) -> bool:
+        return isinstance(column, Hour) or column == "exposure"
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation is Qt.Orientation.Vertical or not 0 <= section < len(self.columns):
+            return None
+        if role == Role.TextAlignmentRole:
+            return RIGHT if self.is_figure(self.columns[section]) else LEFT
+        return heading(self.columns[section]) if role == Role.DisplayRole else None
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if not index.isValid():
             return None
-        item, column = self.items[index.row()], index.column()
-        if role == Role.TextAlignmentRole:
-            return self.headerData(column, Qt.Orientation.Horizontal, role)
-        hour = self.hour(column)
-        if hour and role in (Role.EditRole, Role.ToolTipRole):
-            line = write_terms(terms) if (terms := self.submission(item).hours.get(hour)) else ""
-            return line if role == Role.EditRole else text.tip(line)
-        if not hour and self.fields[column] == "exposure":
-            return self._exposure(item, role)
-        return self._value(item, column) if role in (Role.DisplayRole, Role.EditRole) else None
-
-    def _exposure(self, item: Item, role: int) -> Any:
-        credit = self._session.credit.items.get(item) if self._session.credit else None
-        if credit is None:
+        item, column = self.item(index.row()), self.columns[index.column()]
+        if role in (Role.DisplayRole, Role.AccessibleTextRole):
+            return self.cells(index.row(), [column])[0].words
+        if role != Role.ToolTipRole:
             return None
-        trouble = {False: "bad", None: "warning"}.get(credit.accepted)
-        if role == Role.DisplayRole:
-            return text.money(credit.exposure) + (" over" if credit.accepted is False else "")
-        if role == Role.ForegroundRole and trouble:
-            return theme.colour(trouble)
-        if role == Role.ToolTipRole and credit.history_days is not None:
-            over = "It would break the credit limit, so ERCOT would reject it. " if credit.accepted is False else ""
-            return f"{over}Priced on {text.count(credit.history_days, 'day')} of history."
-        return None
+        if item == self.blank:
+            return text.tip("Type or paste here to add a row. An ID is made up if you give none.")
+        if (item, column) in self.unsaved:
+            held = self.sheet.text(item, column) or "nothing"
+            return text.tip(f"Not saved: the book holds {held}. F2 edits this text, and Esc drops it.")
+        return text.tip(RowLook(self.session, item).tip(column))
 
-    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        item, typed = self.items[index.row()], str(value)
-        try:
-            if hour := self.hour(index.column()):
-                self.set_hours({item: {hour: read_terms(typed, item)}})
-            else:
-                self._rename(index.row(), self.fields[index.column()], typed.strip())
-        except RefusedError as refusal:
-            self.refused.emit(refusal)
-            return False
-        return True
+    def write(self, rows: Mapping[Item, Row], verb: str = "Edited") -> None:
+        """Put typed text into the book: all of it, or none."""
+        sheet = self.sheet
+        self.save(verb, [sheet.edit(item, row) for item, row in rows.items()])
+        for item, column in list(self.unsaved):
+            if column in rows.get(item, ()):
+                del self.unsaved[item, column]
+        self.repainted.emit()
 
-    def set_hours(self, changes: Mapping[Item, Mapping[Hour, Terms | None]]) -> None:
-        edits = [Edit(before := self.submission(item), before.with_hours(hours)) for item, hours in changes.items()]
-        what = next(iter(changes)).label if len(changes) == 1 else text.count(len(changes), "item")
-        self._session.edit(f"Edited {what}", edits)
+    def write_blank(self, column: str, typed: str) -> Item | None:
+        """The blank row keeps what is typed until that names an item, which is then added and returned."""
+        blank, sheet = self.blank, self.sheet
+        row = {name: words for (item, name), words in self.unsaved.items() if item == blank} | {column: typed}
+        if item := sheet.named(row):
+            self.save("Added", [Edit(None, sheet.filled(Submission(item, {}), row))])
+        self.unsaved.update({(blank, name): words for name, words in row.items()})
+        for name, words in row.items():
+            if item or not words.strip():
+                del self.unsaved[blank, name]
+        self.repainted.emit()
+        return item
 
-    def _rename(self, row: int, field: str, name: str) -> None:
-        before = self.submission(self.items[row])
-        renamed = replace(before.item, **{field: name if field == "id" else name.upper()})
-        self._session.edit(f"Renamed {before.item.label}", [Edit(before, replace(before, item=renamed))])
+    def save(self, verb: str, edits: Sequence[Edit]) -> None:
+        changed = [side for edit in edits if edit.before != edit.after and (side := edit.after or edit.before)]
+        what = changed[0].item.label if len(changed) == 1 else text.count(len(changed), self.product.spec.name)
+        self.session.edit(f"{verb} {what}", edits)

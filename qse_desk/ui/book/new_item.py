@@ -1,42 +1,34 @@
 """The form that starts a bid or an offer."""
 
-from collections.abc import Iterable
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from qse_desk.desk import portfolio, prices
+from qse_desk.desk import portfolio
 from qse_desk.market.book import Edit
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import parse_hours
 from qse_desk.market.notation import example, read_terms
 from qse_desk.market.portfolio import Resource, ResourceKind
-from qse_desk.market.prices import Market
 from qse_desk.market.products import KEY_LABELS, Item, Product
 from qse_desk.market.submissions import Submission
+from qse_desk.ui.book.names import Names, complete_from
+from qse_desk.ui.book.sheet import free_id
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import label
 from qse_desk.ui.widgets.dialogs import FormDialog
 
 
-def complete_from(box: QLineEdit, names: Iterable[str]) -> None:
-    completer = QCompleter(list(names), box)
-    completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
-    completer.setFilterMode(Qt.MatchFlag.MatchContains)
-    box.setCompleter(completer)
-
-
 class NewItemDialog(FormDialog):
     added = Signal(object)
 
-    def __init__(self, parent: QWidget, session: Session, product: Product) -> None:
+    def __init__(self, parent: QWidget, session: Session, product: Product, names: Names) -> None:
         super().__init__(parent, f"New {product.spec.name}", "Add to the book")
-        self._session, self._product = session, product
+        self._session, self._product, self._day = session, product, session.day
         qses = session.portfolio.qses
         self.fields = {"qse": QLineEdit(session.qse or (next(iter(qses)) if len(qses) == 1 else ""))}
         self.form.addRow("QSE", self.fields["qse"])
-        complete_from(self.fields["qse"], qses)
         self.service = QComboBox(self)
         self.service.setVisible(bool(product.spec.services))
         for name in product.spec.key:
@@ -45,8 +37,11 @@ class NewItemDialog(FormDialog):
             self.form.addRow(KEY_LABELS[name], self.fields.get(name, self.service))
         for each in product.spec.services:
             self.service.addItem(each.label, each.value)
+        if "id" in self.fields:
+            self.fields["id"].setText(
+                free_id(product, (item.id for item in (*session.book.drafts, *session.book.standings)))
+            )
         if "resource" in self.fields:
-            complete_from(self.fields["resource"], session.portfolio.resources)
             self.fields["point"] = QLineEdit(placeholderText="Needed only for a Resource that is not on record")
             self.form.addRow("Its point", self.fields["point"])
         self.hours, self.terms = QLineEdit("all"), QLineEdit()
@@ -55,15 +50,14 @@ class NewItemDialog(FormDialog):
         self.form.addRow("Terms", self.terms)
         self.form.addRow("", label(example(product), "caption", wrap=True))
         next((box for box in self.fields.values() if not box.text()), self.terms).setFocus()
-        for name in self.fields.keys() & {"point", "source", "sink"}:
-            job = partial(prices.known_names, session.workspace, Market.DAM, session.day)
-            session.background.read(job, partial(complete_from, self.fields[name]))
+        for name, box in self.fields.items():
+            complete_from(box, names.of(name, product))
 
     def submit(self) -> None:
         typed = {name: box.text().strip() for name, box in self.fields.items()}
         typed = {name: words if name == "id" else words.upper() for name, words in typed.items()}
         typed["service"] = self.service.currentData()
-        session, day = self._session, self._session.day
+        session, day = self._session, self._day
         item = Item(typed["qse"], day, self._product, **{name: typed[name] for name in self._product.spec.key})
         item.require_complete()
         hours = dict.fromkeys(parse_hours(self.hours.text(), day), read_terms(self.terms.text(), item))

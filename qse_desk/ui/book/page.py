@@ -1,119 +1,226 @@
-"""The Book page: a tab for each product, its grid, and a bar for the cell's full terms."""
+"""The Book page: a tab for each product, its grid, the hour's form and chart, and the findings."""
 
 from collections import Counter
+from collections.abc import Sequence
 
-from PySide6.QtWidgets import QLineEdit, QStackedWidget, QTabBar
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtGui import QHideEvent, QIcon, QShowEvent
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar
 
-from qse_desk.market.book import Edit
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import Hour
-from qse_desk.market.notation import example, read_terms
+from qse_desk.market.findings import Severity
+from qse_desk.market.hours import Hour, hours_of
 from qse_desk.market.products import Item, Product
-from qse_desk.ui import text
+from qse_desk.ui import text, theme
+from qse_desk.ui.book.commands import Commands
+from qse_desk.ui.book.curve_chart import CurveChart
+from qse_desk.ui.book.findings import FindingsLine, findings_table
 from qse_desk.ui.book.grid import BookGrid
-from qse_desk.ui.book.model import BookModel
-from qse_desk.ui.book.new_item import NewItemDialog
+from qse_desk.ui.book.hour_editor import Focus, HourEditor
+from qse_desk.ui.book.menus import BookMenus
+from qse_desk.ui.book.model import BookModel, rows_of
+from qse_desk.ui.book.names import Names
+from qse_desk.ui.book.terms_bar import TermsBar
 from qse_desk.ui.page import MARGIN, Page
-from qse_desk.ui.widgets.basics import STRETCH, button, column, filter_box, framed, icon_button, label, row
+from qse_desk.ui.widgets.basics import STRETCH, button, column, filter_box, framed, row
 from qse_desk.ui.widgets.panels import EmptyState
-from qse_desk.ui.widgets.table import Role
 from qse_desk.ui.window import MainWindow
 
 _PRODUCTS = list(Product)
 
 
 class BookPage(Page):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: MainWindow, menus: BookMenus) -> None:
         super().__init__(window.session)
-        self._window = window
-        self.model = BookModel(self.session, self)
-        self.grid = BookGrid(self.model)
+        self._window, self._menus, session = window, menus, window.session
+        self._wanted: tuple[Item, Hour | None] | None = None
+        self._complaint = ""
+        self.model, self.names = BookModel(session, self), Names(session, self)
+        self.grid = BookGrid(self.model, self.names)
+        self.commands = Commands(self.grid)
         self.tabs = QTabBar(expanding=False)
         for product in _PRODUCTS:
             self.tabs.addTab(product.spec.heading)
         self.filter = filter_box(self.model.set_filter)
-        self._cell, self.bar = label(role="muted"), QLineEdit()
-        self._cell.setMinimumWidth(220)
+        self.filter.setToolTip("Any part of a name or a status, or the word error or warning")
+        self.bar, self.editor, self.chart = TermsBar(self.grid), HourEditor(self.model), CurveChart(session)
+        self.findings, self.findings_list = FindingsLine(session), findings_table()
         self.empty = EmptyState(
             "book",
-            button("Add one", self.new_item, "add", "primary"),
+            button("Add one", menus.new_item.trigger, "add", "primary"),
+            button("Copy a day", menus.copy_day.trigger, "copy-day"),
             button("Import files", lambda: window.files_offered.emit([]), "import"),
         )
-        delete = icon_button("delete", "Delete the selected items", self.delete_items)
-        self._filled = framed(column(row(self._cell, self.bar, delete), self.grid), "")
-        self._body = QStackedWidget()
-        self._body.addWidget(self._filled)
-        self._body.addWidget(self.empty)
-        top = row(self.tabs, STRETCH, self.filter, button("New", self.new_item, "add"))
-        self.setLayout(column(top, self._body, margin=MARGIN))
+        self._lay_out()
+        self._connect()
+
+    def _lay_out(self) -> None:
+        forms = row(self.editor, self.chart)
+        forms.setStretch(0, 3)
+        forms.setStretch(1, 2)
+        self._forms, self._lower = framed(forms, ""), QStackedWidget()
+        for widget in (self._forms, self.findings_list):
+            self._lower.addWidget(widget)
+        self._split = QSplitter(Qt.Orientation.Vertical, handleWidth=8)
+        self._split.addWidget(self.grid)
+        self._split.addWidget(self._lower)
+        self._split.setCollapsible(0, False)
+        self._split.setStretchFactor(0, 1)
+        self._split.setSizes([280, 196])
+        if isinstance(state := self.session.preferences.value("book/split"), QByteArray):
+            self._split.restoreState(state)
+        top = row(self.tabs, STRETCH, self.filter, button("New", self._menus.new_item.trigger, "add"))
+        tools = row(self.bar.place, self.bar, row(*self._menus.buttons(), gap=0))
+        layout = column(top, tools, self._split, self.empty, self.findings, gap=6)
+        layout.setContentsMargins(MARGIN, 6, MARGIN, 4)
+        layout.setStretch(2, 1)
+        layout.setStretch(3, 4)
+        self.setLayout(layout)
         self.setFocusProxy(self.grid)
 
+    def _connect(self) -> None:
+        session, grid, menus = self.session, self.grid, self._menus
+        # Moving the cursor sends several signals, and the panels below it need only the last.
+        self._following = QTimer(self, singleShot=True, interval=0)
+        self._following.timeout.connect(self.follow_cursor)
         self.tabs.currentChanged.connect(self._show_product)
-        self.session.book_changed.connect(self.invalidate)
-        self.session.credit_changed.connect(self.invalidate)
-        self.grid.selectionModel().currentChanged.connect(self._show_cell)
-        self.grid.clear_wanted.connect(self.clear_hours)
-        self.bar.returnPressed.connect(self._fill_from_bar)
-        self.model.refused.connect(window.report)
-        self.model.dataChanged.connect(lambda: None if self.bar.hasFocus() else self._show_cell())
-        self.model.modelReset.connect(self._show_cell)
-
-    def refresh(self) -> None:
-        self.model.catch_up()
-        counts = Counter(item.product for item in self.session.book.drafts if self.session.qse in (None, item.qse))
-        for n, product in enumerate(_PRODUCTS):
-            self.tabs.setTabText(
-                n, f"{product.spec.heading}  {counts[product]:,}" if counts[product] else product.spec.heading
+        self.tabs.tabBarClicked.connect(grid.finish_typing)
+        self._split.splitterMoved.connect(lambda: session.preferences.setValue("book/split", self._split.saveState()))
+        session.book_changed.connect(self.invalidate)
+        session.credit_changed.connect(self.model.repainted)
+        session.findings_changed.connect(self._show_findings)
+        session.closing.connect(grid.finish_typing)
+        grid.selectionModel().currentChanged.connect(self._follow_soon)
+        grid.selectionModel().selectionChanged.connect(self._follow_soon)
+        grid.clear_wanted.connect(menus.clear.trigger)
+        grid.exposure_clicked.connect(lambda item: self._window.credit_wanted.emit(item, None))
+        grid.accepted.connect(self._withdraw_complaint)
+        grid.addActions(menus.grid_keys)
+        for pane in (grid, grid.frozen):
+            pane.customContextMenuRequested.connect(
+                lambda place, pane=pane: menus.pop_up(pane.viewport().mapToGlobal(place))
             )
-        product = self.model.product
-        self.empty.say(
-            f"No {product.spec.name} for {text.day(self.session.day)}",
-            "Add one here, or drop files on the window: a book, ERCOT's price reports or a DAM disclosure.",
-        )
-        self._body.setCurrentWidget(self.empty if self.session.loaded and not counts[product] else self._filled)
-
-    def go_to(self, item: Item, hour: Hour | None = None) -> None:
-        self.tabs.setCurrentIndex(_PRODUCTS.index(item.product))
-        if item not in self.model.items:
-            self.filter.clear()
-        if item in self.model.items:
-            column = len(self.model.fields) + (self.model.hours.index(hour) if hour else 0)
-            self.grid.setCurrentIndex(self.model.index(self.model.items.index(item), column))
-            self.grid.setFocus()
+        for source in (grid, self.bar, self.editor):
+            source.refused.connect(self._complain)
+        self.commands.done.connect(lambda words: self._window.banner.say(words, "good"))
+        self.editor.hours_wanted.connect(self._select_hours)
+        self.editor.left.connect(grid.setFocus)
+        self.filter.returnPressed.connect(grid.setFocus)
+        self.findings.chosen.connect(lambda finding: self.go_to(finding.item, finding.hour))
+        self.findings.counts.toggled.connect(self._list_findings)
+        self.findings_list.chosen.connect(self.findings.choose)
 
     def selected_items(self) -> list[Item]:
         """The rows that the selection touches, with those that are deleted here and still live at ERCOT."""
+        self.grid.finish_typing()
         return list(self.grid.selected_cells())
 
-    def new_item(self) -> None:
-        dialog = NewItemDialog(self, self.session, self.model.product)
-        dialog.added.connect(self.go_to)
-        dialog.open()
+    def refresh(self) -> None:
+        self.model.catch_up()
+        counts = Counter(item.product for item in rows_of(self.session.book, self.session.qse))
+        for n, product in enumerate(_PRODUCTS):
+            words = f"{product.spec.heading}  {counts[product]:,}" if counts[product] else product.spec.heading
+            if words != self.tabs.tabText(n):
+                self.tabs.setTabText(n, words)
+        product = self.model.product
+        self.empty.say(
+            f"No {product.spec.name} for {text.day(self.session.day)}",
+            "Type in the row above, paste rows from Excel, or drop a book or a DAM disclosure on the window.",
+        )
+        nothing = self.session.loaded and not counts[product]
+        self.empty.setVisible(nothing)
+        self._lower.setVisible(not nothing)
+        if self._wanted and self.session.loaded:
+            wanted, self._wanted = self._wanted, None
+            if wanted[0].day == self.session.day:
+                self.go_to(*wanted)
+        self.follow_cursor()
 
-    def delete_items(self) -> None:
-        edits = [Edit(self.model.submission(item), None) for item in self.grid.selected_cells()]
-        self.session.edit(f"Deleted {text.count(len(edits), 'item')}", edits)
+    def go_to(self, item: Item, hour: Hour | None = None) -> None:
+        """On whichever day, and under whichever QSE, the item is."""
+        self.session.select_day(item.day)
+        if not self.session.loaded:
+            self._wanted = item, hour
+            return
+        if self.session.qse not in (None, item.qse):
+            self.session.select_qse(item.qse)
+        self.tabs.setCurrentIndex(_PRODUCTS.index(item.product))
+        if item not in self.model.items:
+            self.filter.clear()
+        draft = self.session.book.submission(item)
+        self.grid.go_to(item, hour or min(draft.hours if draft and draft.hours else hours_of(item.day)))
+        self.grid.setFocus()
+        self.follow_cursor()
 
-    def clear_hours(self) -> None:
-        self.model.set_hours({item: dict.fromkeys(hours) for item, hours in self.grid.selected_cells().items()})
+    def _follow_soon(self) -> None:
+        self._following.start()
+
+    def follow_cursor(self) -> None:
+        self._following.stop()
+        cell, focus = self.grid.current_cell(), self._focus()
+        invitation = "Select a cell to see its terms here. In the grid, typing 50@31.5 is enough for a bid."
+        if cell and cell[0] == self.model.blank:
+            invitation = "Type the new row's names, then its hours. An ID is made up if you give none."
+        elif cell and not focus:
+            invitation = "This is deleted here, and ERCOT still holds it. Cancel it there, or revert to what was sent."
+        self.bar.follow()
+        self.editor.show_focus(focus, invitation)
+        self.chart.show_focus(focus)
+        self.findings.follow(cell)
+
+    def _focus(self) -> Focus | None:
+        cell, row = self.grid.current_cell(), self.grid.currentIndex().row()
+        if not cell or not (draft := self.session.book.submission(cell[0])):
+            return None
+        item, column = cell
+        runs = [hours for hours, _ in draft.runs()]
+        if not isinstance(column, Hour):
+            first = runs[0] if runs else hours_of(item.day)
+            return Focus(item, first[0], first)
+        chosen = {
+            column,
+            *(self.model.columns[n] for area in self.grid.areas() if row in area.rows for n in area.columns),
+        }
+        if len(chosen) == 1 and getattr(draft.hours.get(column), "multi_hour", False):
+            return Focus(item, column, next(run for run in runs if column in run))  # one hour changed would split it
+        return Focus(item, column, tuple(hour for hour in hours_of(item.day) if hour in chosen))
+
+    def _select_hours(self, item: Item, hours: Sequence[Hour]) -> None:
+        if (row := self.model.row(item)) is not None:
+            self.grid.select([row], [self.model.columns.index(hour) for hour in hours])
+            self.follow_cursor()
 
     def _show_product(self, place: int) -> None:
-        self.model.show_product(_PRODUCTS[place])
+        self.model.product = _PRODUCTS[place]
         self.refresh()
 
-    def _show_cell(self) -> None:
-        index = self.grid.currentIndex()
-        hour = self.model.hour(index.column()) if index.isValid() else None
-        self._cell.setText(f"{self.model.items[index.row()].label}, HE{hour}" if hour else "Select hours to edit")
-        self.bar.setText(index.data(Role.EditRole) if hour else "")
-        self.bar.setPlaceholderText(example(self.model.product))
-        self.bar.setEnabled(hour is not None)
+    def _show_findings(self) -> None:
+        before = self.findings.all
+        self.findings.refresh()
+        if self.findings.counts.isChecked() and self.findings.all != before:
+            self.findings_list.set_records(self.findings.all)
+        faulty = {each.item.product for each in self.findings.all if each.severity is Severity.ERROR}
+        for n, product in enumerate(_PRODUCTS):
+            if (product in faulty) == self.tabs.tabIcon(n).isNull():
+                self.tabs.setTabIcon(n, theme.icon("error", "bad") if product in faulty else QIcon())
+        self.model.repainted.emit()
 
-    def _fill_from_bar(self) -> None:
-        typed, cells = self.bar.text(), self.grid.selected_cells()
-        try:
-            self.model.set_hours({item: {hour: read_terms(typed, item) for hour in cells[item]} for item in cells})
-        except RefusedError as refusal:
-            self._window.report(refusal)
-        else:
-            self.grid.setFocus()
+    def _list_findings(self, wanted: bool) -> None:
+        self.findings_list.set_records(self.findings.all if wanted else ())
+        self._lower.setCurrentWidget(self.findings_list if wanted else self._forms)
+
+    def _complain(self, refusal: RefusedError) -> None:
+        self._complaint = str(refusal)
+        self._window.report(refusal)
+
+    def _withdraw_complaint(self) -> None:
+        if self._window.banner.words.text() == self._complaint:
+            self._window.banner.hide()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._show_findings()
+        self._menus.set_page_shown(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._menus.set_page_shown(False)

@@ -1,0 +1,153 @@
+"""The grid's frame: key columns that stay in view while the hours scroll, and a selection that follows its rows."""
+
+from itertools import groupby
+
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QTableView
+
+from qse_desk.market.hours import Hour
+from qse_desk.market.products import Item
+from qse_desk.ui.book.model import BookModel
+from qse_desk.ui.book.pane import ICON, PADDING, Pane
+from qse_desk.ui.widgets.table import Index
+
+Select = QItemSelectionModel.SelectionFlag
+_LEAST = {"status": 104, "qse": 66, "id": 62, "resource": 130, "service": 124, "exposure": 120, "expiry": 92}
+_LEAST_POINT, _LEAST_HOUR, _WIDEST = 104, 84, 180
+_MEASURED_ROWS = 24
+_MOST_PIECES = 100  # a selection that a sort has scattered wider than this is dropped
+
+
+class FrozenGrid(Pane):
+    def __init__(self, model: BookModel) -> None:
+        super().__init__(model)
+        self.frozen = Pane(model, self)  # a second view of the same model, laid over the first columns
+        self.frozen.setProperty("role", "frozen")
+        self.frozen.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.frozen.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.frozen.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.frozen.setSelectionModel(self.selectionModel())
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.rearranging = False
+        self._dragged: dict[str, int] = {}
+        self._held: tuple[list[tuple[list[Item], tuple[str, ...]]], tuple[Item, str] | None] = [], None
+        for pane, other in ((self, self.frozen), (self.frozen, self)):
+            pane.detach_headers()
+            pane.verticalScrollBar().valueChanged.connect(other.verticalScrollBar().setValue)
+            pane.horizontalHeader().sectionResized.connect(self._resized)
+        self.viewport().stackUnder(self.frozen)
+        self._blank = model.blank
+        model.modelAboutToBeReset.connect(self._hold_selection)
+        model.modelReset.connect(self._rearranged)
+
+    def covered(self) -> int:
+        return self.frozen.width() - 1
+
+    def current_cell(self) -> tuple[Item, str] | None:
+        index = self.currentIndex()
+        return (self.book.item(index.row()), self.book.columns[index.column()]) if index.isValid() else None
+
+    def selected_cells(self) -> dict[Item, set[str]]:
+        """The selected columns of each item, worked out from the selection's ranges, never cell by cell."""
+        cells: dict[Item, set[str]] = {}
+        for area in self.areas():
+            columns = set(self.book.columns[area.columns.start : area.columns.stop])
+            for item in self.book.items[area.rows.start : area.rows.stop]:
+                cells[item] = cells[item] | columns if item in cells else columns
+        return cells
+
+    def select(self, rows: list[int], columns: list[int]) -> None:
+        """Select where these rows and columns cross. The cursor stays where it is if that is inside."""
+        index = self.currentIndex()
+        if rows and columns and (index.row() not in rows or index.column() not in columns):
+            row = index.row() if index.row() in rows else rows[0]
+            self.selectionModel().setCurrentIndex(self.book.index(row, columns[0]), Select.NoUpdate)
+        self.selectionModel().select(self._crossing(rows, columns), Select.ClearAndSelect)
+
+    def _crossing(self, rows: list[int], columns: list[int]) -> QItemSelection:
+        selection = QItemSelection()
+        for top, bottom in _runs(rows):
+            for left, right in _runs(columns):
+                selection.select(self.book.index(top, left), self.book.index(bottom, right))
+        return selection
+
+    def scrollTo(self, index: Index, hint: QTableView.ScrollHint = QTableView.ScrollHint.EnsureVisible) -> None:
+        if not index.isValid():
+            return
+        bar = self.horizontalScrollBar()
+        across = bar.value()
+        super().scrollTo(index, hint)
+        hidden = self.frozen.width() - self.visualRect(index).left()
+        bar.setValue(across if index.column() < len(self.book.fields) else bar.value() - max(0, hidden))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_frozen()
+
+    def _hold_selection(self) -> None:
+        self.rearranging = True
+        items, columns, index = [*self.book.items, self._blank], self.book.columns, self.currentIndex()
+        areas = [(items[a.rows.start : a.rows.stop], columns[a.columns.start : a.columns.stop]) for a in self.areas()]
+        self._held = areas, (items[index.row()], columns[index.column()]) if index.isValid() else None
+
+    def _rearranged(self) -> None:
+        model, (areas, current) = self.book, self._held
+        self._blank = model.blank
+        self._fit_columns()
+        row_of = {item: n for n, item in enumerate([*model.items, model.blank])}
+        row_of |= {old: row_of[new] for old, new in model.renamed.items() if new in row_of}
+        column_of = {column: n for n, column in enumerate(model.columns)}
+        if current and current[0] in row_of and current[1] in column_of:
+            self.setAutoScroll(False)  # a refresh must not move what the trader is looking at
+            self.frozen.setAutoScroll(False)
+            self.setCurrentIndex(model.index(row_of[current[0]], column_of[current[1]]))
+            self.setAutoScroll(True)
+            self.frozen.setAutoScroll(True)
+        selection = QItemSelection()
+        for items, columns in areas:
+            rows = [row_of[item] for item in items if item in row_of]
+            if len(_runs(rows)) <= _MOST_PIECES:
+                selection.merge(self._crossing(rows, [column_of[c] for c in columns if c in column_of]), Select.Select)
+        if not selection.isEmpty():
+            self.selectionModel().select(selection, Select.ClearAndSelect)
+        self.rearranging = False
+
+    def _fit_columns(self) -> None:
+        model, metrics = self.book, self.fontMetrics()
+        step = len(model.items) // _MEASURED_ROWS + 1
+        rows = [model.cells(n, model.columns) for n in range(0, len(model.items) + 1, step)]
+        needed: dict[str, int] = {}
+        for n, column in enumerate(model.columns):
+            kind = "hour" if isinstance(column, Hour) else column
+            longest = max((row[n].words for row in rows), key=len)
+            width = metrics.horizontalAdvance(longest) + 2 * PADDING + 6 + 2 * ICON * (column == "status")
+            least = _LEAST_HOUR if kind == "hour" else _LEAST.get(column, _LEAST_POINT)
+            needed[kind] = max(needed.get(kind, least), min(width, _WIDEST))
+        by, order = model.sorted_by
+        for n, column in enumerate(model.columns):
+            width = self._dragged.get(column) or needed.get(column) or needed["hour"]
+            self.frozen.setColumnHidden(n, n >= len(model.fields))
+            self.frozen.setColumnWidth(n, width)
+            self.setColumnWidth(n, width)
+        for header in (self.horizontalHeader(), self.frozen.horizontalHeader()):
+            with QSignalBlocker(header):
+                header.setSortIndicator(model.columns.index(by) if by in model.columns else -1, order)
+        self._place_frozen()
+
+    def _resized(self, column: int, old: int, width: int) -> None:
+        if width and not self.rearranging and column < len(self.book.columns):
+            self._dragged[self.book.columns[column]] = width
+            self.setColumnWidth(column, width)
+            self._place_frozen()
+
+    def _place_frozen(self) -> None:
+        width = sum(map(self.columnWidth, range(len(self.book.fields)))) + 1
+        height = self.viewport().height() + self.horizontalHeader().height()
+        self.frozen.setGeometry(self.frameWidth(), self.frameWidth(), width, height)
+
+
+def _runs(places: list[int]) -> list[tuple[int, int]]:
+    """The first and last of each stretch of consecutive numbers."""
+    groups = (list(run) for _, run in groupby(enumerate(sorted(set(places))), lambda pair: pair[1] - pair[0]))
+    return [(run[0][1], run[-1][1]) for run in groups]

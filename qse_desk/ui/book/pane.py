@@ -1,0 +1,118 @@
+"""A view of the book that paints its own cells.
+
+Qt's delegate would call back into Python seven times for each cell, and wait for the interpreter each time while
+the book is being priced on another thread.
+"""
+
+from PySide6.QtCore import QItemSelectionModel, QLine, QPoint, QRect, Qt, Signal
+from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QTableView, QWidget
+
+from qse_desk.ui import theme
+from qse_desk.ui.book.looks import PICTURES, Cell
+from qse_desk.ui.book.model import BookModel
+from qse_desk.ui.book.pasting import Area
+from qse_desk.ui.widgets.table import LEFT, RIGHT, ROW_HEIGHT, style_grid
+
+PADDING, ICON = 6, 14
+
+
+class Pane(QTableView):
+    about_to_click = Signal()
+
+    def __init__(self, model: BookModel, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.book = model
+        self.setModel(model)
+        style_grid(self)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        model.repainted.connect(self.viewport().update)
+
+    def detach_headers(self) -> None:
+        """A header that knows the selection asks about every selected cell each time it is painted."""
+        for header in (self.horizontalHeader(), self.verticalHeader()):
+            header.setSelectionModel(QItemSelectionModel(self.book, header))
+
+    def areas(self) -> list[Area]:
+        ranges = self.selectionModel().selection()
+        return [
+            Area(range(each.top(), each.bottom() + 1), range(each.left(), each.right() + 1))
+            for each in ranges  # type: ignore[attr-defined]
+        ]
+
+    def covered(self) -> int:
+        """How many pixels at the left lie under another pane."""
+        return 0
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.about_to_click.emit()
+        super().mousePressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        model, width, height = self.book, self.viewport().width(), self.viewport().height()
+        spans = ((n, self.columnViewportPosition(n), self.columnWidth(n)) for n in range(len(model.columns)))
+        shown = [(n, x, wide) for n, x, wide in spans if wide and x + wide > self.covered() and x < width]
+        if not shown:
+            return
+        columns, areas, current = [model.columns[n] for n, _, _ in shown], self.areas(), self.currentIndex()
+        first, last = max(0, self.rowAt(0)), self.rowAt(height - 1)
+        rows = range(first, (last if last >= 0 else len(model.items)) + 1)
+        top, bottom = self.rowViewportPosition(first), self.rowViewportPosition(rows[-1]) + ROW_HEIGHT - 1
+        with QPainter(self.viewport()) as painter:
+            lines = [QLine(x + wide - 1, top, x + wide - 1, bottom) for _, x, wide in shown]
+            for row in rows:
+                y = top + (row - first) * ROW_HEIGHT
+                across = [area.columns for area in areas if row in area.rows]
+                for (n, x, wide), column, cell in zip(shown, columns, model.cells(row, columns), strict=True):
+                    box = QRect(x, y, wide - 1, ROW_HEIGHT - 1)
+                    self._paint_cell(painter, box, cell, column, any(n in each for each in across))
+                lines.append(QLine(0, y + ROW_HEIGHT - 1, sum(shown[-1][1:]) - 1, y + ROW_HEIGHT - 1))
+            painter.setPen(theme.colour("grid"))
+            painter.drawLines(lines)
+            if current.isValid() and not self.isColumnHidden(current.column()):
+                painter.setPen(QPen(theme.colour("accent"), 2, j=Qt.PenJoinStyle.MiterJoin))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(self.visualRect(current).adjusted(1, 1, -1, -1))
+
+    def _paint_cell(self, painter: QPainter, box: QRect, cell: Cell, column: str, selected: bool) -> None:
+        if selected or (cell.trouble and column != "status"):
+            painter.fillRect(box, theme.colour("selection" if selected else f"{cell.trouble}_soft"))
+        if cell.differs:
+            painter.fillRect(box.left(), box.bottom() - 1, box.width(), 2, theme.colour("accent"))
+        inside = box.adjusted(PADDING, 0, -PADDING, 0)
+        if cell.picture:
+            _paint_icon(painter, cell.picture, cell.tone, inside.left(), box)
+            inside.setLeft(inside.left() + ICON + 4)
+        if cell.trouble and column == "status":
+            _paint_icon(painter, PICTURES[cell.trouble], cell.trouble, inside.right() - ICON + 2, box)
+            inside.setRight(inside.right() - ICON)
+        elif cell.trouble:
+            _paint_corner(painter, box, cell.trouble)
+        if cell.words:
+            self._paint_words(painter, inside, cell, column)
+
+    def _paint_words(self, painter: QPainter, box: QRect, cell: Cell, column: str) -> None:
+        if cell.struck or cell.unsaved:
+            font = QFont(self.font())
+            font.setStrikeOut(cell.struck)
+            font.setItalic(cell.unsaved)
+            painter.setFont(font)
+        painter.setPen(theme.colour(cell.tone))
+        words = painter.fontMetrics().elidedText(cell.words, Qt.TextElideMode.ElideRight, box.width())
+        painter.drawText(box, RIGHT if self.book.is_figure(column) else LEFT, words)
+        if cell.struck or cell.unsaved:
+            painter.setFont(self.font())
+
+
+def _paint_icon(painter: QPainter, name: str, tone: str, x: int, box: QRect) -> None:
+    theme.icon(name, tone).paint(painter, x, box.top() + (box.height() - ICON) // 2, ICON, ICON)
+
+
+def _paint_corner(painter: QPainter, box: QRect, tone: str) -> None:
+    """A shape as well as a colour: an error fills the corner, and a warning only outlines it."""
+    corner = box.topLeft()
+    painter.setPen(theme.colour(tone))
+    painter.setBrush(theme.colour(tone) if tone == "bad" else Qt.BrushStyle.NoBrush)
+    painter.drawPolygon([corner, corner + QPoint(7, 0), corner + QPoint(0, 7)])
