@@ -10,9 +10,9 @@ from qse_desk.market.terms import AsOfferTerms, AsOnlyTerms, EnergyTerms, PtpTer
 RESERVE_LABELS = {
     Reserve.REGUP: "Reg-Up",
     Reserve.REGDN: "Reg-Down",
-    Reserve.RRSPF: "RRS primary",
-    Reserve.RRSFF: "RRS fast",
-    Reserve.RRSUF: "RRS relay",
+    Reserve.RRSPF: "RRS PFR",
+    Reserve.RRSFF: "RRS FFR",
+    Reserve.RRSUF: "RRS UFR",
     Reserve.ECRS: "ECRS",
     Reserve.ECRSM: "ECRS manual",
     Reserve.OFFEC: "Off-Line ECRS",

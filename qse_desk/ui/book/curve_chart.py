@@ -90,7 +90,7 @@ class _Plot(QWidget):
             painter.drawPolyline([box.topLeft(), box.bottomLeft(), box.bottomRight()])
             painter.setPen(theme.colour("muted"))
             for tick in _ticks(low, high, int(box.height() / 22)):
-                words = f"{'-' * (tick < 0)}${abs(tick):,g}"
+                words = f"{'-' * (tick < 0)}${abs(tick):,.{2 if high - low < 8 else 0}f}"
                 painter.drawText(QRectF(0, y(tick) - 8, 47, 16), Align.AlignRight | Align.AlignVCenter, words)
             for tick in _ticks(left, right, int(box.width() / 70)) if self.line else ():
                 place = QRectF(min(x(tick) - 30, self.width() - 60), box.bottom() + 2, 60, 16)

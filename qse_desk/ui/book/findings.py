@@ -51,9 +51,9 @@ class FindingsLine(QFrame):
             icon_button("left", "Previous finding (Shift+F8)", lambda: self.step(-1)),
             icon_button("right", "Next finding (F8)", lambda: self.step(1)),
         )
-        layout = row(self.counts, self.words, *self._arrows, gap=4)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self._layout = row(self.counts, self.words, *self._arrows, gap=4)
+        self._layout.setStretch(1, 1)
+        self.setLayout(self._layout)
 
     def refresh(self) -> None:
         session, book = self._session, self._session.book
@@ -67,6 +67,7 @@ class FindingsLine(QFrame):
         self.counts.setIcon(theme.icon(PICTURES.get(tone, "check" if session.checked else "clock"), tone))
         for arrow in self._arrows:
             arrow.setVisible(bool(self.all))
+        self._layout.activate()  # the counts have a new width, and the words take what is left
         self.follow(self._cursor)
 
     def follow(self, cursor: tuple[Item, str] | None) -> None:

@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from msgspec.structs import replace
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout
 
 from qse_desk.market.errors import RefusedError
@@ -175,7 +176,7 @@ class AsOfferForm(TermsForm):
         self._grid = QGridLayout()
         self._grid.setSpacing(2)
         for n, name in enumerate(("MW", *(RESERVE_LABELS[each] for each in self._reserves)), 1):
-            self._grid.addWidget(label(name, "caption"), 0, n)
+            self._grid.addWidget(label(f"{name} $" if n > 1 else name, "caption"), 0, n, Qt.AlignmentFlag.AlignRight)
             self._grid.setColumnStretch(n, 10)
         self._make_room(MOST_BLOCKS)
         self.multi_hour = self.tick("Multi-hour")
@@ -191,8 +192,6 @@ class AsOfferForm(TermsForm):
             fixed = self.tick("Fixed")
             for place, widget in enumerate((label(f"{n} ", "caption"), mw, *prices, fixed)):
                 self._grid.addWidget(widget, n, place)
-            for box in prices:
-                box.setPlaceholderText("$")
             self.blocks.append((mw, prices, fixed))
 
     def fill(self, terms: AsOfferTerms | None) -> None:

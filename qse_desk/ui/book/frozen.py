@@ -1,5 +1,6 @@
 """The grid's frame: key columns that stay in view while the hours scroll, and a selection that follows its rows."""
 
+from functools import cache
 from itertools import groupby
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSignalBlocker, Qt
@@ -14,7 +15,7 @@ from qse_desk.ui.widgets.table import Index
 
 Select = QItemSelectionModel.SelectionFlag
 _LEAST = {"status": 104, "qse": 66, "id": 62, "resource": 130, "service": 124, "exposure": 120, "expiry": 92}
-_LEAST_POINT, _LEAST_HOUR, _WIDEST = 104, 84, 180
+_LEAST_POINT, _LEAST_HOUR, _WIDEST = 104, 84, 200
 _MEASURED_ROWS = 24
 _MOST_PIECES = 100  # a selection that a sort has scattered wider than this is dropped
 
@@ -40,6 +41,8 @@ class FrozenGrid(Pane):
         self._blank = model.blank
         model.modelAboutToBeReset.connect(self._hold_selection)
         model.modelReset.connect(self._rearranged)
+        for pane in (self, self.frozen):
+            pane.cramped.connect(self._widen, Qt.ConnectionType.QueuedConnection)
 
     def covered(self) -> int:
         return self.frozen.width() - 1
@@ -114,14 +117,13 @@ class FrozenGrid(Pane):
         self.rearranging = False
 
     def _fit_columns(self) -> None:
-        model, metrics = self.book, self.fontMetrics()
+        model, measure = self.book, cache(self.fontMetrics().horizontalAdvance)
         step = len(model.items) // _MEASURED_ROWS + 1
         rows = [model.cells(n, model.columns) for n in range(0, len(model.items) + 1, step)]
         needed: dict[str, int] = {}
         for n, column in enumerate(model.columns):
             kind = "hour" if isinstance(column, Hour) else column
-            longest = max((row[n].words for row in rows), key=len)
-            width = metrics.horizontalAdvance(longest) + 2 * PADDING + 6 + 2 * ICON * (column == "status")
+            width = max(measure(row[n].words) for row in rows) + 2 * PADDING + 4 + 2 * ICON * (column == "status")
             least = _LEAST_HOUR if kind == "hour" else _LEAST.get(column, _LEAST_POINT)
             needed[kind] = max(needed.get(kind, least), min(width, _WIDEST))
         by, order = model.sorted_by
@@ -133,6 +135,18 @@ class FrozenGrid(Pane):
         for header in (self.horizontalHeader(), self.frozen.horizontalHeader()):
             with QSignalBlocker(header):
                 header.setSortIndicator(model.columns.index(by) if by in model.columns else -1, order)
+        self._place_frozen()
+
+    def _widen(self, needed: dict[str, int]) -> None:
+        """A figure is not left cut short, unless the trader has set that column's width."""
+        self.rearranging = True
+        hour = max((width for column, width in needed.items() if isinstance(column, Hour)), default=0)
+        for n, column in enumerate(self.book.columns):
+            width = min(hour if isinstance(column, Hour) else needed.get(column, 0), _WIDEST)
+            if width > self.columnWidth(n) and column not in self._dragged:
+                self.setColumnWidth(n, width)
+                self.frozen.setColumnWidth(n, width)
+        self.rearranging = False
         self._place_frozen()
 
     def _resized(self, column: int, old: int, width: int) -> None:

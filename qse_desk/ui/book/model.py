@@ -73,9 +73,9 @@ class BookModel(QAbstractTableModel):
         self.catch_up()
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        self.sorted_by = self.columns[column] if 0 <= column < len(self.columns) else "", order
-        self._view = None
-        self.catch_up()
+        if self.columns:
+            self.sorted_by, self._view = (self.columns[column] if 0 <= column < len(self.columns) else "", order), None
+            self.catch_up()
 
     def catch_up(self) -> None:
         """As in a spreadsheet, a change to the book neither sorts nor filters again: a row stays under the hand."""

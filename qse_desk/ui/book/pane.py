@@ -19,10 +19,12 @@ PADDING, ICON = 6, 14
 
 class Pane(QTableView):
     about_to_click = Signal()
+    cramped = Signal(object)  # the width that each column needed, where its text was cut short
 
     def __init__(self, model: BookModel, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.book = model
+        self._needed: dict[str, int] = {}
         self.setModel(model)
         style_grid(self)
         self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -75,6 +77,9 @@ class Pane(QTableView):
                 painter.setPen(QPen(theme.colour("accent"), 2, j=Qt.PenJoinStyle.MiterJoin))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawRect(self.visualRect(current).adjusted(1, 1, -1, -1))
+        if self._needed:
+            needed, self._needed = self._needed, {}
+            self.cramped.emit(needed)
 
     def _paint_cell(self, painter: QPainter, box: QRect, cell: Cell, column: str, selected: bool) -> None:
         if selected or (cell.trouble and column != "status"):
@@ -101,6 +106,10 @@ class Pane(QTableView):
             painter.setFont(font)
         painter.setPen(theme.colour(cell.tone))
         words = painter.fontMetrics().elidedText(cell.words, Qt.TextElideMode.ElideRight, box.width())
+        if words != cell.words and not cell.unsaved:
+            short = painter.fontMetrics().horizontalAdvance(cell.words) - box.width() + 2
+            width = self.columnWidth(self.book.columns.index(column)) + short
+            self._needed[column] = max(self._needed.get(column, 0), width)
         painter.drawText(box, RIGHT if self.book.is_figure(column) else LEFT, words)
         if cell.struck or cell.unsaved:
             painter.setFont(self.font())
