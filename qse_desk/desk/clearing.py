@@ -8,6 +8,7 @@ from qse_desk.desk.drafting import book_for
 from qse_desk.desk.network import network_for
 from qse_desk.desk.portfolio import portfolio_for, require_qse
 from qse_desk.desk.workspace import Workspace, rules_for
+from qse_desk.market.awards import RRS_LOAD
 from qse_desk.market.book import Book
 from qse_desk.market.hours import ONE_DAY
 from qse_desk.market.portfolio import Portfolio
@@ -17,7 +18,6 @@ from qse_desk.market.rules import Rules
 from qse_desk.market.services import Service
 from qse_desk.market.submissions import Submission
 from qse_desk.protocols.clearing import Fill, Published, clear
-from qse_desk.protocols.clearing.published import RRS_LOAD
 from qse_desk.store.price_reading import price_grid
 from qse_desk.store.reader import Reader
 

@@ -1,11 +1,70 @@
-"""Keeping ERCOT's statements."""
+"""Keeping ERCOT's statements and the market's totals."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 
-from qse_desk.market.awards import Skipped
+from msgspec.structs import replace
+
+from qse_desk.desk.portfolio import enrol
+from qse_desk.formats.contents import QseNeededError
+from qse_desk.market.awards import ImportNote
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.statements import MarketTotal, Statement
+from qse_desk.store import kinds
 from qse_desk.store.operation import Operation
+from qse_desk.store.reader import Reader
+from qse_desk.store.results_kinds import MARKET_TOTALS, STATEMENTS
+
+
+def statements_for(reader: Reader, day: date, qse: str | None = None) -> dict[str, list[Statement]]:
+    """Each QSE's statements, the one in force last."""
+    found = defaultdict(list)
+    for statement in sorted(reader.all(STATEMENTS, day, qse), key=lambda each: each.rank):
+        found[statement.qse].append(statement)
+    return found
+
+
+def _recipient(reader: Reader, statement: Statement) -> str:
+    """ERCOT's XML gives the company's name, which need not be the QSE's short one."""
+    known, named = [qse.name for qse in reader.all(kinds.QSES)], statement.participant.upper()
+    if named in known:
+        if statement.qse not in ("", named):
+            raise RefusedError(f"The statement for {statement.day} is {named}'s, not {statement.qse}'s.")
+        return named
+    if statement.qse or len(known) == 1:
+        return statement.qse or known[0]
+    earlier = {each.qse for each in reader.all(STATEMENTS) if named and each.participant.upper() == named}
+    if len(earlier) == 1:
+        return earlier.pop()
+    raise QseNeededError(f"The statement is addressed to '{statement.participant}'. Say which QSE that is.")
+
+
+def _put_statement(operation: Operation, statement: Statement, original: str) -> str:
+    statement = replace(statement, qse=_recipient(operation, statement))
+    if operation.all(kinds.PRACTICE):
+        raise RefusedError("ERCOT's statements stay out of a practice workspace. Import them into your own.")
+    earlier = statements_for(operation, statement.day, statement.qse)[statement.qse]
+    if any(replace(each, original="", entry=0) == statement for each in earlier):
+        return ""
+    # Two undated statements in one import take their order from it.
+    entry = max([operation.number, *(each.entry + 1 for each in earlier)])
+    operation.put(STATEMENTS, replace(statement, original=original, entry=entry))
+    enrol(operation, [statement.qse])
+    if earlier:
+        return f"{statement.qse} has another statement for {statement.day}; both are kept"
+    return f"filed under {statement.qse}" if statement.participant.upper() not in ("", statement.qse) else ""
 
 
 def store_imported(operation: Operation, records: Sequence[object], original: str) -> str:
     """Store those of an imported file's records that belong to this job. Returns a note for the user, or a blank."""
-    return "; ".join(each.note for each in records if isinstance(each, Skipped))
+    notes = []
+    for record in records:
+        if isinstance(record, ImportNote):
+            notes.append(record.note)
+        elif isinstance(record, Statement):
+            notes.append(_put_statement(operation, record, original))
+        elif isinstance(record, MarketTotal):
+            stored = operation.get(MARKET_TOTALS, MARKET_TOTALS.address(record))
+            operation.put(MARKET_TOTALS, replace(record, hours={**(stored.hours if stored else {}), **record.hours}))
+    return "; ".join(list(dict.fromkeys(filter(None, notes)))[:3])

@@ -12,6 +12,9 @@ from msgspec.structs import replace
 from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import Service
+from qse_desk.market.workings import Input, Working
+
+RRS_LOAD = "RRSLOAD"  # the AS price series that holds NPRR815's separate price for Load Resources
 
 
 class Cleared(Struct, frozen=True, array_like=True):
@@ -45,8 +48,8 @@ def within(item: Item, scopes: Collection[AwardScope]) -> bool:
     return any(AwardScope(item.qse, item.day, p, name) in scopes for p in products for name in ("", item.resource))
 
 
-class Skipped(Struct, frozen=True):
-    """What a file of awards or a statement holds that is not kept, in words for the user."""
+class ImportNote(Struct, frozen=True):
+    """What the user should know about a file of awards or a statement, such as a part of it that was skipped."""
 
     note: str
 
@@ -107,3 +110,12 @@ class Mismatch(Struct, frozen=True):
     def claimable(self) -> bool:
         """Relief under 9.14.10 is for what did not clear. Anything else is a matter for an ordinary dispute."""
         return self.kind is MismatchKind.NOT_AWARDED
+
+    def working(self) -> Working:
+        inputs = (
+            Input("Awarded", self.awarded, "MW", "by ERCOT"),
+            Input("Expected", self.expected, "MW", "from the submission and the published price"),
+        )
+        title, note = f"{self.item.label}, HE{self.hour}", "The result is the dollars at stake in the DAM."
+        shown = inputs[:1] if self.kind is MismatchKind.PRICE else inputs
+        return Working(title, self.section or "4.5.1", self.message, shown, self.dollars, note)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from msgspec import Struct
 
 from qse_desk.market.hours import Hour
+from qse_desk.market.workings import Input, Working
 
 
 class Billed(Struct, frozen=True, omit_defaults=True):
@@ -25,10 +26,11 @@ class Statement(Struct, frozen=True, omit_defaults=True):
     charges: Mapping[str, Billed]
     issued: date | None = None
     id: str = ""
+    participant: str = ""  # as ERCOT names the recipient
     type: str = ""
     version: int = 0  # ERCOT's Channel
     original: str = ""
-    entry: int = 0  # the journal entry that brought it in
+    entry: int = 0  # its place in the order of import
 
     @property
     def rank(self) -> tuple[date, int, int]:
@@ -59,6 +61,20 @@ class StatementDifference(Struct, frozen=True):
     def alarm(self) -> bool:
         return bool(self.overcharge) and not self.allowed
 
+    @property
+    def verdict(self) -> str:
+        if not self.alarm:
+            return self.allowed or "Agrees"
+        return "Differs, against you" if self.billed > (self.shadow or 0) else "Differs, in your favour"
+
+    def working(self) -> Working:
+        inputs = (
+            Input("Billed", self.billed, "$", f"on ERCOT's statement {self.statement_id}".strip()),
+            Input("Ours", self.shadow, "$", "the sum of our lines"),
+        )
+        title = f"{self.charge}, {f'HE{self.hour}' if self.hour else 'the whole day'}"
+        return Working(title, "9.2.2", "Difference = Billed − Ours", inputs, self.overcharge, self.verdict)
+
 
 class MarketTotal(Struct, frozen=True):
     """A bill determinant of the whole market, such as DAETOT, which no QSE can work out from its own awards."""
@@ -66,3 +82,20 @@ class MarketTotal(Struct, frozen=True):
     day: date
     name: str
     hours: Mapping[Hour, Decimal]
+
+
+class DayChange(Struct, frozen=True):
+    """What one later event did to one charge type of a settled day, in ERCOT's sign."""
+
+    day: date
+    qse: str
+    cause: str
+    source: str  # the files or the statement that brought it
+    charge: str
+    before: Decimal
+    after: Decimal
+
+    @property
+    def difference(self) -> Decimal:
+        """Positive is against the QSE."""
+        return self.after - self.before

@@ -1,7 +1,7 @@
 """Awards and statements."""
 
 from qse_desk.formats.contents import Document, Layout
-from qse_desk.formats.results import award_xml
+from qse_desk.formats.results import award_xml, plain_tables, statement_xml
 
-LAYOUTS: tuple[Layout, ...] = ()
-DOCUMENTS: tuple[Document, ...] = (award_xml.DOCUMENT,)
+LAYOUTS: tuple[Layout, ...] = plain_tables.LAYOUTS
+DOCUMENTS: tuple[Document, ...] = (award_xml.DOCUMENT, statement_xml.DOCUMENT)

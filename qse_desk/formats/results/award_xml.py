@@ -9,9 +9,10 @@ from msgspec.structs import replace
 
 from qse_desk.formats import cells, xml
 from qse_desk.formats.contents import Contents, Document
+from qse_desk.formats.disclosed_awards import size
 from qse_desk.formats.results.sniffing import has_element
 from qse_desk.formats.xml import Element
-from qse_desk.market.awards import Award, AwardScope, Cleared, Skipped
+from qse_desk.market.awards import Award, AwardScope, Cleared, ImportNote
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import CENTRAL, ONE_DAY, ONE_HOUR, Hour, central, hour_at
 from qse_desk.market.money import ZERO, parse_number, to_cents
@@ -82,12 +83,6 @@ def _price(element: Element, *names: str) -> Decimal | None:
     return to_cents(parse_number(text)) if (text := _text(element, *names)) else None
 
 
-def _size(text: str) -> Decimal:
-    if (mw := parse_number(text)) < 0:
-        raise RefusedError(f"an award of {mw} MW cannot be negative")
-    return mw
-
-
 def _service_rows(award: Element, product: Product, qse: str) -> Iterator[tuple[Item, Cleared]]:
     service = award_service(_required(award, "asType"))
     if product is Product.AS_OFFER:
@@ -104,7 +99,7 @@ def _service_rows(award: Element, product: Product, qse: str) -> Iterator[tuple[
         paid = {_price(block, "y1value") for block in blocks} - {None}
         price = paid.pop() if len(paid) == 1 else _price(award, "mcpc")
         day, hours = _hours(curve, award)
-        mw = sum(map(_size, sizes), ZERO)
+        mw = sum(map(size, sizes), ZERO)
         yield from ((Item(qse, day, product, **key), Cleared(hour, mw, price, service)) for hour in hours)
 
 
@@ -113,16 +108,16 @@ def _rows(award: Element, product: Product) -> Iterator[tuple[Item, Cleared]]:
     if product in (Product.AS_OFFER, Product.AS_ONLY_OFFER):
         yield from _service_rows(award, product, qse)
         return
-    size, price, start = _required(award, "awardedMWh", "awardedMW"), None, ""
+    written, price, start = _required(award, "awardedMWh", "awardedMW"), None, ""
     if product is Product.THREE_PART_OFFER:
-        key, mw = {"resource": _required(award, "resource").upper()}, parse_number(size)
+        key, mw = {"resource": _required(award, "resource").upper()}, parse_number(written)
         start = start_type(_text(award, "startType"))
     elif product is Product.PTP_BID:
         key = {"id": _text(award, "bidId"), **{end: _required(award, end).upper() for end in ("source", "sink")}}
-        mw, price = _size(size), _price(award, "price")
+        mw, price = size(written), _price(award, "price")
     else:
         key = {"id": _required(award, "bidId"), "point": _required(award, "sp").upper()}
-        mw = abs(parse_number(size)) if product is Product.ENERGY_BID else _size(size)
+        mw = abs(parse_number(written)) if product is Product.ENERGY_BID else size(written)
         price = _price(award, "spp") or None  # ERCOT calls it a placeholder, so a zero is no price
     day, hours = _hours(award)
     yield from ((Item(qse, day, product, **key), Cleared(hour, mw, price, start=start)) for hour in hours)
@@ -166,9 +161,9 @@ def _read(name: str, content: bytes, qse: str | None) -> tuple[int, Contents]:
     whole = next(xml.descendants(root, "AwardSet"), None) is not None
     contents = Contents(awards=found.awards, award_scopes=found.scopes if whole else [])
     if found.skipped:
-        contents.records.append(Skipped(f"{found.skipped:,} skipped: only a QSE's DAM awards are settled here"))
+        contents.records.append(ImportNote(f"{found.skipped:,} skipped: only a QSE's DAM awards are settled here"))
     if not found.rows:
-        contents.records.append(Skipped("it holds no DAM awards, which does not mean that nothing cleared"))
+        contents.records.append(ImportNote("it holds no DAM awards, which does not mean that nothing cleared"))
     return found.rows, contents
 
 

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
+from qse_desk.market.awards import RRS_LOAD
 from qse_desk.market.hours import HOURS, ONE_DAY, Hour
 from qse_desk.market.prices import MISSING, Market, PriceGrid
 from qse_desk.market.services import Service
-
-RRS_LOAD = "RRSLOAD"  # the series that holds NPRR815's separate price for Load Resources
 
 
 class Published:

@@ -123,6 +123,8 @@ class Train:
         lsl = min(lsl if storage else max(lsl, ZERO), hsl)
         if curve and isinstance(terms, ThreePartTerms) and terms.minimum_energy is None:
             lsl = min(lsl, largest_mw(curve))  # the DAM buys no more of a self-committed unit than it offers
+        if status == "OFFQS" and not curve:
+            lsl = ZERO  # a quick-start unit offers all of its capacity from standstill
         exclusive = isinstance(terms, ThreePartTerms) and terms.inclusive is False
         # A unit that asks the DAM for its start is On-Line only if the DAM buys its energy (4.4.9.1(3)).
         waits = isinstance(terms, ThreePartTerms) and terms.minimum_energy is not None and status == "OFF"

@@ -1,8 +1,32 @@
-"""The Results page: what cleared, at what price, and what does it come to?"""
+"""The Results page: what cleared, should it have, what did it earn, and did ERCOT bill it correctly?"""
 
-from qse_desk.ui.results.page import ResultsPage
+from functools import partial
+from typing import TYPE_CHECKING, cast
+
+from PySide6.QtWidgets import QWidget
+
 from qse_desk.ui.window import MainWindow
+
+if TYPE_CHECKING:
+    from qse_desk.ui.results.page import ResultsPage
 
 
 def install(window: MainWindow) -> None:
-    window.add_page("Results", "results", lambda: ResultsPage(window))
+    def make() -> QWidget:
+        from qse_desk.ui.results.page import ResultsPage
+
+        return ResultsPage(window)
+
+    def page() -> "ResultsPage":
+        return cast("ResultsPage", window.show_page("Results"))
+
+    def show_view(name: str) -> None:
+        page().show_view(name)
+
+    window.add_page("Results", "results", make)
+    window.add_action("Book", "Back-test the book", partial(show_view, "Back-test"))
+    window.add_separator("Market")
+    for name in ("Would it clear", "Profit and loss", "Changed days"):
+        window.add_action("Market", name, partial(show_view, name))
+    window.add_action("Market", "Export the reconciliation to Excel…", lambda: page().day.ask_where_to_export())
+    window.add_action("Market", "Claim or dispute the selected result", lambda: page().day.contest())

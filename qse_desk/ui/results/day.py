@@ -1,0 +1,208 @@
+"""One day's awards, their checks, the shadow statement and ERCOT's."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QScrollArea, QStackedWidget, QTabWidget
+
+from qse_desk.desk.reconciling import Reconciliation, reconcile
+from qse_desk.market.awards import Mismatch
+from qse_desk.market.statements import StatementDifference
+from qse_desk.ui import text
+from qse_desk.ui.results import columns
+from qse_desk.ui.results.columns import ChargeTotal
+from qse_desk.ui.results.view import View, show_profit
+from qse_desk.ui.widgets.basics import button, column, label, row, set_tone
+from qse_desk.ui.widgets.dialogs import choose_save_path
+from qse_desk.ui.widgets.panels import EmptyState, Figure
+from qse_desk.ui.widgets.table import RecordTable
+from qse_desk.ui.widgets.working import WorkingPanel
+from qse_desk.ui.window import MainWindow
+
+
+class DayView(View):
+    backtest_wanted = Signal()
+
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self._window = window
+        self._result: Reconciliation | None = None
+        self._unfilled: dict[RecordTable[Any], Sequence[object]] = {}
+        self.net, self.profit = Figure("Net DAM amount"), Figure("After Real-Time")
+        self.checks, self.billed = Figure("Award checks"), Figure("ERCOT's statement")
+        self.notes = label(role="caption", wrap=True)
+        self._make_tables()
+        self.working = WorkingPanel("Select a row to see its formula and inputs.")
+        side = QScrollArea(widgetResizable=True)
+        side.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        side.setWidget(self.working)
+        side.setFixedWidth(296)
+        below = row(self.tabs, side, gap=12)
+        filled = column(row(self.net, self.profit, self.checks, self.billed, gap=12), self.notes, below)
+        filled.setStretch(2, 1)
+        actions = (
+            button("Previous day", lambda: window.strip.step(-1), "left"),
+            button("Back-test the book", self.backtest_wanted.emit),
+            button("Import awards", lambda: window.files_offered.emit([]), "import", "primary"),
+        )
+        self.lay_out(filled, EmptyState("results", *actions))
+
+    def _make_tables(self) -> None:
+        window = self._window
+        self.claim, self.dispute = button("Start a claim", self.contest), button("Start a dispute", self.contest)
+        self.show_allowed, self.show_agreed = (
+            QCheckBox("Show what the Protocols allow"),
+            QCheckBox("Show hours that agree"),
+        )
+        self.awards = RecordTable("awards", columns.AWARDS)
+        self.mismatches = RecordTable("mismatches", columns.MISMATCHES, self.claim, self.show_allowed)
+        self.charges = RecordTable("charges", columns.CHARGES, label("Negative is paid to you.", "muted"))
+        self.lines = RecordTable("statement-lines", columns.LINES, label("Negative is paid to you.", "muted"))
+        self.statement = RecordTable("statement", columns.STATEMENT, self.dispute, self.show_agreed)
+        self.changes = RecordTable("changes", columns.CHANGES)
+        no_statement = EmptyState(
+            "import", button("Import a statement", lambda: window.files_offered.emit([]), "import", "primary")
+        )
+        no_statement.say(
+            "No statement on record",
+            "Import ERCOT's XML, or a table with Delivery Date, Hour Ending, QSE, Charge Type and Amount.",
+        )
+        self._statement_tab = QStackedWidget()
+        self._statement_tab.addWidget(no_statement)
+        self._statement_tab.addWidget(self.statement)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.awards, "Awards")
+        self.tabs.addTab(self.mismatches, "Mismatches")
+        self.tabs.addTab(self.charges, "Charges")
+        self.tabs.addTab(self.lines, "Lines")
+        self.tabs.addTab(self._statement_tab, "Statement")
+        self.tabs.addTab(self.changes, "Changes")
+        self.tabs.setCornerWidget(button("Export to Excel", self.ask_where_to_export, "export", "quiet"))
+        self.tabs.currentChanged.connect(self._fill)
+        for table in (self.awards, self.lines, self.mismatches, self.statement):
+            table.chosen.connect(self._explain)
+            table.model.modelReset.connect(self._explain)
+        for table in (self.awards, self.mismatches):
+            table.activated.connect(lambda each: window.item_wanted.emit(each.item, each.hour))
+        self.charges.activated.connect(lambda each: self._show_lines(each.charge.code))
+        self.statement.activated.connect(lambda each: self._show_lines(f"{each.charge} {each.qse}"))
+        self.show_allowed.clicked.connect(self._list_findings)
+        self.show_agreed.clicked.connect(self._list_findings)
+
+    def refresh(self) -> None:
+        session = self.session
+        if self._result and self._result.day != session.day:  # another day's figures must not stand under this date
+            self._result = None
+            self._body.setCurrentIndex(0)
+        self._reading.read(partial(reconcile, session.workspace, session.day, session.qse), self._show)
+
+    def _show(self, result: Reconciliation) -> None:
+        if self._result is None:
+            self.show_allowed.setChecked(not result.alarms)
+            self.show_agreed.setChecked(not result.differences)
+        self._result = result
+        advice = "That does not mean that nothing cleared. Import the day's awards and DAM prices to reconcile them."
+        self.empty.say(f"No awards on record for {text.day(result.day)}", " ".join(result.notes) or advice)
+        self.show_filled(result.has_awards or result.statements)
+        self._show_figures(result)
+        causes = " and ".join(dict.fromkeys(each.cause.lower() for each in result.changes))
+        changed = [f"This day has changed ({causes}). The Changes tab has the dollars."] if causes else []
+        self.notes.setText(" ".join([*changed, *result.notes]))
+        self.notes.setVisible(bool(changed or result.notes))
+        set_tone(self.notes, "warning" if changed else "")
+        self._statement_tab.setCurrentIndex(bool(result.statements))
+        self.tabs.setTabVisible(self.tabs.indexOf(self.changes), bool(result.changes))
+        totals = {**result.charges, **result.close_out}
+        self._unfilled = {
+            self.awards: result.awards,
+            self.charges: [ChargeTotal(charge, total, charge in result.estimated) for charge, total in totals.items()],
+            self.lines: result.lines,
+            self.changes: result.changes,
+        }
+        self._list_findings()
+
+    def _show_figures(self, result: Reconciliation) -> None:
+        net, note = result.net, f"{text.mw(result.mwh)} MWh in {text.count(len(result.awards), 'award')}"
+        if net.partial:
+            note = f"{text.count(net.unpriced, 'line')} with no published price"
+        elif result.estimated:
+            note = f"Estimates besides: {text.who_pays(result.estimates).lower()}"
+        self.net.show_value(text.who_pays(net), note, "warning" * net.partial)
+        show_profit(self.profit, result.profit, "DAM awards closed out, before fuel")
+        alarms, allowed = len(result.alarms), len(result.mismatches) - len(result.alarms)
+        note = f"{text.count(result.checked, 'hour')} checked" + f", {allowed:,} allowed to differ" * bool(allowed)
+        if alarms or result.checked:
+            self.checks.show_value(
+                text.count(alarms, "alarm") if alarms else "No alarms", note, "bad" if alarms else "good"
+            )
+        else:
+            self.checks.show_value("Not checked", "It needs the book and the day's prices")
+        if not result.has_awards:
+            for figure in (self.net, self.profit):
+                figure.show_value("Not known", "No awards on record")
+        self._show_statement(result)
+
+    def _show_statement(self, result: Reconciliation) -> None:
+        unchecked = sum(each.shadow is None for each in result.compared)
+        note = f"{text.count(len(result.compared) - unchecked, 'amount')} compared"
+        note += f", {unchecked:,} cannot be" * bool(unchecked)
+        if not result.statements:
+            self.billed.show_value("Not imported", "Import it to compare each hour")
+        elif result.differences:
+            self.billed.show_value(text.count(len(result.differences), "difference"), note, "bad")
+        elif unchecked:
+            self.billed.show_value("Agrees in part" if unchecked < len(result.compared) else "Not compared", note)
+        else:
+            self.billed.show_value("Agrees", note, "good")
+
+    def _list_findings(self) -> None:
+        if result := self._result:
+            unlike = sorted((each for each in result.compared if each.overcharge != 0), key=lambda each: not each.alarm)
+            self._unfilled[self.mismatches] = result.mismatches if self.show_allowed.isChecked() else result.alarms
+            self._unfilled[self.statement] = result.compared if self.show_agreed.isChecked() else unlike
+            self._fill()
+
+    def _table(self) -> RecordTable[Any]:
+        shown = self.tabs.currentWidget()
+        return shown if isinstance(shown, RecordTable) else self.statement
+
+    def _fill(self) -> None:
+        """Only the table in sight is laid out."""
+        if (table := self._table()) in self._unfilled:
+            table.set_records(self._unfilled.pop(table))
+        self._explain()
+
+    def _explain(self) -> None:
+        record = self._table().current()
+        self.working.show_working(record.working() if record and hasattr(record, "working") else None)
+        self.claim.setEnabled(isinstance(record, Mismatch))
+        self.claim.setText(
+            "Start a dispute" if isinstance(record, Mismatch) and not record.claimable else "Start a claim"
+        )
+        self.dispute.setEnabled(isinstance(record, StatementDifference) and record.overcharge != 0)
+
+    def _show_lines(self, words: str) -> None:
+        self.lines.filter.setText(words)
+        self.tabs.setCurrentWidget(self.lines)
+
+    def contest(self) -> None:
+        if self.claim.isEnabled() or self.dispute.isEnabled():
+            self._window.claim_wanted.emit(self._table().current())
+        else:
+            self._window.banner.say("Select a row under Mismatches, or a difference under Statement, first.")
+
+    def ask_where_to_export(self) -> None:
+        choose_save_path(self, "Export to Excel", f"reconciliation-{self.session.day}.xlsx", self.export)
+
+    def export(self, path: Path) -> None:
+        workspace, day, qse = self.session.workspace, self.session.day, self.session.qse
+
+        def write() -> None:
+            from qse_desk.desk.reconciliation_export import export_reconciliation  # XlsxWriter is slow to load
+
+            export_reconciliation(reconcile(workspace, day, qse), path, practice=workspace.practice is not None)
+
+        self.session.background.read(write, lambda _: self._window.banner.say(f"Exported to {path}.", "good"))

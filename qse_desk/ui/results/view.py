@@ -1,0 +1,44 @@
+"""What the page's views share: an empty state, and how a profit reads."""
+
+from decimal import Decimal
+
+from PySide6.QtWidgets import QLayout, QStackedWidget
+
+from qse_desk.market.money import Total
+from qse_desk.ui import text
+from qse_desk.ui.background import Latest
+from qse_desk.ui.page import Page
+from qse_desk.ui.widgets.basics import column, framed
+from qse_desk.ui.widgets.panels import EmptyState, Figure
+from qse_desk.ui.window import MainWindow
+
+
+class View(Page):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window.session)
+        self._reading = Latest(self.session.background)
+        self._body = QStackedWidget()
+
+    def lay_out(self, filled: QLayout, empty: EmptyState, *above: QLayout) -> None:
+        self.empty = empty
+        for each in (framed(column(), ""), empty, framed(filled, "")):  # blank until the first answer comes
+            self._body.addWidget(each)
+        self.setLayout(column(*above, self._body))
+
+    def show_filled(self, filled: object) -> None:
+        self._body.setCurrentIndex(2 if filled else 1)
+
+
+def gain_tone(amount: Decimal | None) -> str:
+    return "muted" if amount is None else "bad" if amount < 0 else ""
+
+
+def show_profit(figure: Figure, total: Total, note: str) -> None:
+    if total.amount is None:
+        figure.show_value("Not yet known", "It needs both DAM and Real-Time prices")
+        return
+    words = f"{'Loss' if total.amount < 0 else 'Gain'} {text.money(abs(total.amount))}"
+    if total.partial:
+        figure.show_value(words, f"Partial: no price for {text.count(total.unpriced, 'award')}", "warning")
+    else:
+        figure.show_value(words, note, "bad" if total.amount < 0 else "good")
