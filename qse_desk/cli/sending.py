@@ -1,5 +1,228 @@
-"""`send`, `cancel` and `sync`."""
+"""`send`, `cancel`, `sync`, `mark-sent` and `fetch-reports`."""
+
+import sys
+from collections.abc import Iterable
+from typing import Annotated
 
 import typer
 
+from qse_desk.cli import connecting
+from qse_desk.cli.connecting import PasswordStdin, open_lines, with_passwords
+from qse_desk.cli.options import Day, Json, Qse, open_workspace
+from qse_desk.cli.output import cents, finish, item_fields, print_json, print_table, say
+from qse_desk.desk.drafting import open_day
+from qse_desk.desk.portfolio import require_qse
+from qse_desk.desk.sending import syncing
+from qse_desk.desk.sending.by_hand import mark_as_sent
+from qse_desk.desk.sending.outcome import Log, Outcome
+from qse_desk.desk.sending.review import Review, Wanted, differences
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.products import Item, Product
+
 commands = typer.Typer()
+commands.add_typer(connecting.commands)
+Yes = Annotated[bool, typer.Option("--yes", help="Do not ask for confirmation.")]
+OfProduct = Annotated[Product | None, typer.Option("--product", help="Only this product.")]
+Names = Annotated[
+    list[str] | None, typer.Option("--id", "--resource", metavar="NAME", help="Only this ID or Resource.")
+]
+
+
+def _picked(items: Iterable[Item], qse: str | None, product: Product | None, names: list[str] | None) -> list[Item]:
+    """A mistyped name must not pass for an item with nothing to do."""
+    within = [item for item in items if qse in (None, item.qse) and product in (None, item.product)]
+    named = {item: item.id or item.resource or item.service for item in within}
+    if unknown := sorted(set(names or ()) - set(named.values())):
+        raise RefusedError(f"The day has no item {', '.join(unknown)}.")
+    return [item for item in within if not names or named[item] in names]
+
+
+def _confirm(question: str, remedy: str) -> None:
+    if not sys.stdin.isatty():
+        raise RefusedError(f"Nothing was sent. {remedy}")
+    if not typer.confirm(question, err=True):
+        raise RefusedError("Nothing was sent.")
+
+
+def _report(outcome: Outcome, *, as_json: bool, review: Review | None = None) -> None:
+    held_back = {each.step.item: each.reason for each in review.held_back} if review else {}
+    book, items = outcome.book, [*outcome.items, *held_back]
+    words = {item: f"Held back: {held_back[item]}" if item in held_back else outcome.words(item) for item in items}
+    if as_json:
+        rows = [
+            {**item_fields(item), "status": book.status(item), "held_back": item in held_back, "message": words[item]}
+            for item in items
+        ]
+        print_json({"day": book.day, "items": rows, "news": outcome.log.news, "problems": outcome.log.problems})
+    else:
+        lines = ((i.qse, i.product.spec.name, i.label, book.status(i).label, words[i]) for i in items)
+        print_table(("QSE", "Product", "Item", "Status", "Said"), lines)
+    for message in (outcome.tally.capitalize() + ".", *outcome.log.news, *outcome.log.problems):
+        say(message)
+    finish(needs_attention=outcome.needs_attention or bool(held_back))
+
+
+def _notes(review: Review, item: Item) -> list[str]:
+    return [each.message for each in review.findings.get(item, ())] + ["Over the credit limit."] * review.over_limit(
+        item
+    )
+
+
+def _show(review: Review) -> None:
+    """To standard error, which leaves standard output to the result."""
+    for step in review.steps:
+        said = " ".join(filter(None, [step.cancels_first, *_notes(review, step.item)])) if step.after else ""
+        item = step.item
+        say(f"{step.action.capitalize():<7} {item.qse} {item.product.spec.name} {item.label}, HE {step.hours}. {said}")
+    for each in review.held_back:
+        say(f"Held back: {each.step.item.label}. {each.reason}")
+    if review.left_cancelled:
+        say(f"{len(review.left_cancelled):,} that you cancelled stay cancelled. Add --again to send them.")
+    for caution in filter(None, (*review.cautions, review.late)):
+        say(caution)
+    where = " and ".join(each.label.upper() for each in review.environments)
+    say(f"{where}: {review.tally}. Credit used afterwards: {review.credit.exposure}. Review {review.digest}.")
+
+
+def _review_json(review: Review) -> dict[str, object]:
+    book = review.trading_day.book
+    steps = [
+        {**item_fields(s.item), "status": book.status(s.item), "action": s.action, "notes": _notes(review, s.item)}
+        for s in review.steps
+    ]
+    held_back = [{**item_fields(each.step.item), "reason": each.reason} for each in review.held_back]
+    about = {"review": review.digest, "environments": review.environments, "late": bool(review.late)}
+    return {
+        "day": book.day,
+        **about,
+        "exposure": cents(review.credit.exposure.amount),
+        "items": steps,
+        "held_back": held_back,
+    }
+
+
+@commands.command()
+def send(
+    context: typer.Context,
+    day: Day,
+    qse: Qse = None,
+    product: OfProduct = None,
+    names: Names = None,
+    yes: Yes = False,
+    review_only: Annotated[bool, typer.Option("--review", help="Show the review, and send nothing.")] = False,
+    confirm: Annotated[str, typer.Option(metavar="REVIEW", help="Send only if the review is still this one.")] = "",
+    override: Annotated[bool, typer.Option("--override", help="Send the items that have errors too.")] = False,
+    late: Annotated[bool, typer.Option("--late", help="Send even though bids have closed.")] = False,
+    again: Annotated[bool, typer.Option("--again", help="Send the items that you cancelled too.")] = False,
+    password_stdin: PasswordStdin = False,
+    as_json: Json = False,
+) -> None:
+    """Review, then send whatever differs from what ERCOT holds."""
+    from qse_desk.desk.sending import dispatch
+
+    lines, chosen = open_lines(context), None
+    if product or names:
+        book = open_day(lines.workspace, day).book
+        chosen = frozenset(_picked({*book.drafts, *book.standings}, qse, product, names))
+    wanted = Wanted(day, qse, chosen, override, again)
+    review = with_passwords(lambda: syncing.prepare(lines, wanted), from_stdin=password_stdin)
+    _show(review)
+    if review_only:
+        if as_json:
+            print_json(_review_json(review))
+        return finish(needs_attention=bool(review.held_back))
+    if confirm and confirm != review.digest:
+        raise RefusedError(f"The review is no longer {confirm}, so nothing was sent.")
+    if not review.steps:
+        items = [item for item in review.trading_day.book.drafts if chosen is None or item in chosen]
+        rest = [item for item in items if item not in {each.step.item for each in review.held_back}]
+        return _report(
+            Outcome.of(lines.workspace, day, Log(["Nothing was sent."]), rest, qse), as_json=as_json, review=review
+        )
+    if not (yes or confirm):
+        _confirm("Send these?", f"To send what this review shows, add --confirm {review.digest} or --yes.")
+    if review.late and not late and any(step.after for step in review.steps):
+        _confirm("Send all the same?", f"{review.late} If ERCOT has extended the close, add --late.")
+        late = True
+    outcome = with_passwords(lambda: dispatch.send(lines, review, late=late), from_stdin=password_stdin)
+    return _report(outcome, as_json=as_json, review=review)
+
+
+@commands.command()
+def cancel(
+    context: typer.Context,
+    day: Day,
+    qse: Qse = None,
+    product: OfProduct = None,
+    names: Names = None,
+    yes: Yes = False,
+    password_stdin: PasswordStdin = False,
+    as_json: Json = False,
+) -> None:
+    """Cancel at ERCOT: some items or, with none named, the whole day. The drafts stay."""
+    from qse_desk.desk.sending import dispatch
+
+    lines = open_lines(context)
+    trading_day = open_day(lines.workspace, day)
+    require_qse(trading_day.portfolio, qse)
+    book = trading_day.book
+    picked = _picked(
+        [*book.standings, *(item for item in book.drafts if item not in book.standings)], qse, product, names
+    )
+    live = [item for item in picked if item in book.standings and book.standings[item].live]
+    if live and not yes:
+        say(", ".join(item.label for item in live))
+        _confirm(f"Cancel these {len(live):,} for {day}?", f"To cancel these {len(live):,}, add --yes.")
+    outcome = with_passwords(lambda: dispatch.cancel(lines, day, live), from_stdin=password_stdin)
+    if not live:
+        outcome.log.news.append("Nothing is on record as live at ERCOT. `sync` reads back what was entered elsewhere.")
+    _report(outcome, as_json=as_json)
+
+
+@commands.command()
+def sync(
+    context: typer.Context, day: Day, qse: Qse = None, password_stdin: PasswordStdin = False, as_json: Json = False
+) -> None:
+    """Read back what ERCOT holds, and fetch the day's awards, AS obligations and prices."""
+    lines = open_lines(context)
+    _report(with_passwords(lambda: syncing.sync(lines, day, qse), from_stdin=password_stdin), as_json=as_json)
+
+
+@commands.command("mark-sent")
+def mark_sent(
+    context: typer.Context,
+    day: Day,
+    qse: Qse = None,
+    product: OfProduct = None,
+    names: Names = None,
+    as_json: Json = False,
+) -> None:
+    """Record that the exported XML was uploaded by hand. The items become submitted, never accepted."""
+    workspace = open_workspace(context)
+    book = open_day(workspace, day).book
+    chosen = set(_picked({*book.drafts, *book.standings}, qse, product, names))
+    # An upload cancels nothing, so a deleted item counts as cancelled by hand only if it is named.
+    steps = [
+        step for step in differences(book, qse, again=bool(names)) if step.item in chosen and (step.after or names)
+    ]
+    mark_as_sent(workspace, day, steps)
+    _report(Outcome.of(workspace, day, Log(), [step.item for step in steps], qse), as_json=as_json)
+
+
+@commands.command("fetch-reports")
+def fetch_reports(
+    context: typer.Context,
+    day: Day,
+    qse: Qse = None,
+    types: Annotated[str, typer.Option("--type", metavar="IDS", help="By default, the setting ews.reports.")] = "",
+    password_stdin: PasswordStdin = False,
+    as_json: Json = False,
+) -> None:
+    """Download and import the reports that ERCOT posted around a day, over EWS."""
+    lines = open_lines(context)
+    log = with_passwords(lambda: syncing.fetch_reports(lines, day, qse, types), from_stdin=password_stdin)
+    if as_json:
+        print_json({"news": log.news, "problems": log.problems})
+    for message in (*log.news, *log.problems):
+        say(message)
+    finish(needs_attention=bool(log.problems))

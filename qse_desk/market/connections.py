@@ -5,6 +5,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 
+PRACTICE_PASSWORD = "practice"  # no secret: a practice market's certificates are good for nothing else
+
 
 class Environment(StrEnum):
     PRACTICE = "practice"
@@ -33,6 +35,10 @@ class Profile(Struct, frozen=True, omit_defaults=True):
     signer: str = ""  # ERCOT's public certificate. With it, a reply that ERCOT did not sign is not believed.
     may_send: bool = False  # the opt-in that production needs
     in_use: bool = False  # true of one profile per QSE
+
+    @property
+    def can_send(self) -> bool:
+        return self.may_send or self.environment is not Environment.PRODUCTION
 
     @property
     def secret_name(self) -> str:

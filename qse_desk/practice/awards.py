@@ -1,53 +1,83 @@
-"""Invented awards: the practice book as a price taker at the invented prices."""
+"""Invented awards: the practice book as a price taker at the invented prices, and ERCOT's XML for them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
 from decimal import Decimal
 
-from msgspec.structs import replace
-
-from qse_desk.market.awards import Award, Cleared
-from qse_desk.market.curves import Curve, Point, offered_at
-from qse_desk.market.hours import Hour
-from qse_desk.market.money import TENTH, ZERO
+from qse_desk.formats.book.bidset import as_type
+from qse_desk.formats.book.vocabulary import BLOCKS
+from qse_desk.formats.ews.messages import add, root
+from qse_desk.formats.xml import Element
+from qse_desk.market.curves import Point
+from qse_desk.market.hours import HOURS, ONE_HOUR, Hour, hour_start
+from qse_desk.market.money import ZERO
 from qse_desk.market.portfolio import Portfolio
-from qse_desk.market.prices import Market, PriceGrid
-from qse_desk.market.products import Item, Product
+from qse_desk.market.prices import Market
+from qse_desk.market.products import Product
+from qse_desk.market.services import OfferKind, Service
 from qse_desk.market.submissions import Submission
-from qse_desk.market.terms import AsOfferTerms, EnergyTerms, PtpTerms, Terms, ThreePartTerms
+from qse_desk.practice.prices import day_prices
+from qse_desk.protocols.clearing import Fill, Published, clear
+
+# The asType of a Resource's award, and the element that holds the block's offer price.
+_ON_LINE = {
+    Service.REGUP: ("Reg-Up", "REGUP"),
+    Service.REGDN: ("Reg-Down", "REGDN"),
+    Service.RRS: ("RRSPF", "RRS"),
+    Service.ECRS: ("ECRSS", "ECRS"),
+    Service.NSPIN: ("On-Non-Spin", "ONNS"),
+}
+_OFF_LINE = {Service.ECRS: ("OFFEC", "ECRS"), Service.NSPIN: ("Off-Non-Spin", "OFFNS")}
 
 
-def _bid_at(curve: Curve, price: Decimal) -> Decimal:
-    return offered_at(tuple(Point(mw, -bid) for mw, bid in curve), -price)
+def invented_fills(seed: int, day: date, book: Sequence[Submission], portfolio: Portfolio) -> list[Fill]:
+    return clear(book, portfolio, day_prices(seed, day, book, portfolio), bounds=False)
 
 
-def _clear(item: Item, point: str, hour: Hour, terms: Terms, prices: Mapping[Market, PriceGrid]) -> Iterator[Cleared]:
-    def price(market: Market, name: str) -> Decimal:
-        return prices[market].hourly(name, item.day, hour) or ZERO
-
-    match terms:
-        case EnergyTerms(curve=curve) | ThreePartTerms(curve=curve):
-            cleared_at = _bid_at if item.product is Product.ENERGY_BID else offered_at
-            yield Cleared(hour, cleared_at(curve, spp := price(Market.DAM, point)).quantize(TENTH), spp)
-        case PtpTerms():
-            spread = price(Market.DAM, item.sink) - price(Market.DAM, item.source)
-            yield Cleared(hour, terms.mw if spread <= terms.price else ZERO, spread)
-        case AsOfferTerms():
-            for block in terms.blocks:
-                margin, service = max((price(Market.MCPC, r.service) - p, r.service) for r, p in block.prices.items())
-                if margin >= 0:
-                    yield Cleared(hour, block.mw, price(Market.MCPC, service), service)
+def span(day: date, hour: Hour, start: str = "startTime", end: str = "endTime") -> dict[str, object]:
+    return {start: hour_start(day, hour), end: hour_start(day, hour) + ONE_HOUR}
 
 
-def invented_awards(
-    book: Iterable[Submission], portfolio: Portfolio, prices: Mapping[Market, PriceGrid]
-) -> list[Award]:
-    cleared: dict[Item, list[Cleared]] = {}
-    running: dict[str, Item] = {}  # one configuration of a train runs
-    for submission in book:
-        item = submission.item
-        if (train := portfolio.train(item)) and running.setdefault(train, item) != item:
+def _award(parent: Element, name: str, fill: Fill, **fields: object) -> Element:
+    day = fill.item.day
+    return add(parent, name, qse=fill.item.qse, **span(day, fill.hour), tradingDate=day, marketType="DAM", **fields)
+
+
+def _as_award(parent: Element, fill: Fill, service: Service) -> None:
+    kind = OfferKind(fill.item.service)
+    name, priced = (_OFF_LINE if kind is OfferKind.OFF_LINE else _ON_LINE)[service]
+    award = _award(parent, "AwardedAS", fill, resource=fill.item.resource, asType=name)
+    curve = add(award, "awardedMW", **span(fill.item.day, fill.hour))
+    for number, block in enumerate(fill.blocks or [Point(fill.mw or ZERO, ZERO)], 1):
+        add(curve, BLOCKS[kind], xvalue=block.mw, **{priced: block.price}, block=number)
+
+
+def award_set(day: date, fills: Iterable[Fill]) -> Element:
+    awards = root("AwardSet")
+    add(awards, "tradingDate", day)
+    for fill in fills:
+        item, mw, price = fill.item, fill.mw, fill.price
+        if mw is None:
             continue
-        awarded = cleared.setdefault(replace(item, service="") if item.product is Product.AS_OFFER else item, [])
-        for hour, terms in submission.hours.items():
-            awarded.extend(_clear(item, portfolio.point(item), hour, terms, prices))
-    return [Award(item, tuple(each)) for item, each in cleared.items() if each]
+        match item.product:
+            case Product.ENERGY_BID | Product.ENERGY_ONLY_OFFER:
+                name = "AwardedEnergyBid" if item.product is Product.ENERGY_BID else "AwardedEnergyOnlyOffer"
+                _award(awards, name, fill, awardedMWh=mw, spp=price, bidId=item.id, sp=item.point)
+            case Product.PTP_BID:
+                path = {"source": item.source, "sink": item.sink}
+                _award(awards, "AwardedPTPObligation", fill, awardedMW=mw, **path, price=price, bidId=item.id)
+            case Product.AS_ONLY_OFFER:
+                award = _award(awards, "AwardedASOnlyOffer", fill, asType=as_type(item), bidID=item.id)
+                add(add(award, "awardedMWh", **span(day, fill.hour)), "CurveData", xvalue=mw, y1value=price)
+            case Product.AS_OFFER if fill.service:
+                _as_award(awards, fill, fill.service)
+            case _:
+                _award(awards, "AwardedEnergyOffer", fill, resource=item.resource, awardedMWh=mw)
+    return awards
+
+
+def rows(prices: Published, market: Market) -> Iterator[tuple[str, Hour, Decimal]]:
+    for name in sorted(prices.grids[market].rows):
+        for hour in HOURS:
+            if (price := prices.hourly(market, name, hour)) is not None:
+                yield name, hour, price

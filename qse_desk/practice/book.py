@@ -7,7 +7,7 @@ from random import Random
 
 from qse_desk.market.hours import hours_of, parse_hours
 from qse_desk.market.notation import read_terms
-from qse_desk.market.portfolio import CrrHolding, Limits, OperatingPlan, Resource, ResourceKind
+from qse_desk.market.portfolio import AsObligation, CrrHolding, Limits, OperatingPlan, Resource, ResourceKind
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import OfferKind, Service
 from qse_desk.market.submissions import Submission
@@ -36,6 +36,11 @@ def plans(day: date) -> list[OperatingPlan]:
 
 def crrs(day: date) -> list[CrrHolding]:
     return [CrrHolding(day, "HB_WEST", "LZ_NORTH", dict.fromkeys(hours_of(day), Decimal(25)))]
+
+
+def obligations(day: date) -> list[AsObligation]:
+    shares = {Service.REGUP: 3, Service.REGDN: 3, Service.RRS: 20, Service.ECRS: 9, Service.NSPIN: 14}
+    return [AsObligation(QSE, day, name, dict.fromkeys(hours_of(day), Decimal(mw))) for name, mw in shares.items()]
 
 
 class _Drafter:

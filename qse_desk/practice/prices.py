@@ -1,5 +1,6 @@
 """Invented prices with the shape of ERCOT's: two daily peaks, a solar trough, and spikes in Real-Time."""
 
+import zlib
 from collections.abc import Iterable, Sequence
 from datetime import date
 
@@ -7,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qse_desk.market.hours import HOURS, hours_of
-from qse_desk.market.prices import Market, PriceBatch
+from qse_desk.market.portfolio import Portfolio
+from qse_desk.market.prices import MISSING, Market, PriceBatch, PriceGrid
 from qse_desk.market.services import Service
+from qse_desk.market.submissions import Submission
+from qse_desk.protocols.clearing import Published
 
 # Each point's usual premium in $/MWh, and how far wind pulls it down.
 POINTS = {
@@ -63,3 +67,18 @@ def invented_prices(seed: int, day: date, markets: Iterable[Market]) -> list[Pri
         Market.RT_MCPC: (services, rt_mcpc),
     }
     return [_batch(market, made[market][0], day, made[market][1]) for market in markets]
+
+
+def _grid(seed: int, day: date, market: Market, others: Iterable[str] = ()) -> PriceGrid:
+    """A point that the invented market lacks takes the prices of one that it has."""
+    [batch] = invented_prices(seed, day, [market])
+    scaled = np.full((len(batch.names), 1, len(HOURS), 1), MISSING, np.int32)
+    scaled[batch.name_index, 0, batch.slot, 0] = batch.scaled
+    rows = {name: zlib.crc32(name.encode()) % len(batch.names) for name in others if name}
+    return PriceGrid(market, rows | {name: row for row, name in enumerate(batch.names)}, (day,), scaled)
+
+
+def day_prices(seed: int, day: date, book: Iterable[Submission], portfolio: Portfolio) -> Published:
+    points = sorted({name for e in book for name in (portfolio.point(e.item), e.item.source, e.item.sink)})
+    grids = {Market.DAM: _grid(seed, day, Market.DAM, points), Market.MCPC: _grid(seed, day, Market.MCPC)}
+    return Published(day, grids)

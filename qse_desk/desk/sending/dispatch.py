@@ -1,0 +1,286 @@
+"""Sends and cancels. Each request is journaled, with its exact bytes, before it leaves."""
+
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
+
+from msgspec.structs import replace
+
+from qse_desk.desk import connections
+from qse_desk.desk.connections import Lines
+from qse_desk.desk.drafting import TradingDay, open_day
+from qse_desk.desk.sending import standings as states
+from qse_desk.desk.sending.outcome import SENDING_LOCK, Log, Outcome
+from qse_desk.desk.sending.read_back import read_back
+from qse_desk.desk.sending.review import Review, Step, require_connection, review
+from qse_desk.desk.workspace import Progress, Workspace, unwatched
+from qse_desk.ercot.ews.client import CallError, Client, NoAnswerError, NotDeliveredError
+from qse_desk.formats.book import bidset
+from qse_desk.formats.ews import mrids
+from qse_desk.formats.ews.messages import Reply, Request
+from qse_desk.formats.ews.receipts import Receipt, read_receipts
+from qse_desk.market.book import Remark, Standing, Status
+from qse_desk.market.connections import Exchange
+from qse_desk.market.errors import RefusedError, StaleWriteError, StoppedError
+from qse_desk.market.hours import Hour
+from qse_desk.market.products import Item
+from qse_desk.market.submissions import Submission
+from qse_desk.store import kinds, locks
+from qse_desk.store.operation import Operation
+from qse_desk.store.sending_kinds import APPROVALS, EXCHANGES, Approval
+
+_WAIT_FOR_TURN = 3.0  # seconds
+Standings = Mapping[Item, Standing]
+
+
+class LateError(RefusedError):
+    """ERCOT may have extended the close without our knowing, so the trader may still insist."""
+
+
+def _stored(operation: Operation, day: date, qse: str | None = None) -> dict[Item, Standing]:
+    return {each.item: each for each in operation.all(kinds.STANDINGS, day, qse)}
+
+
+def _refusal(reply: Reply) -> tuple[Remark, ...]:
+    return tuple(Remark(error, "ERROR") for error in reply.errors or (reply.code,))
+
+
+def _receipt_for(standing: Standing, receipts: Mapping[str, Receipt], in_place: Receipt | None) -> Receipt | None:
+    """By our tag; by its place in the reply only if nothing there says that it is another bid's."""
+    if standing.tag in receipts:
+        return receipts[standing.tag]
+    fits = in_place and not in_place.tag and (not in_place.mrid or mrids.fits(standing.item, in_place.mrid))
+    return in_place if fits else None
+
+
+def _after_create(sent: Sequence[Standing], reply: Reply) -> Iterator[Standing]:
+    receipts = read_receipts(reply.payload)
+    by_tag = {each.tag: each for each in receipts}
+    for place, standing in enumerate(sent):
+        receipt = _receipt_for(standing, by_tag, receipts[place] if len(receipts) == len(sent) else None)
+        if receipt and receipt.status:
+            received = replace(standing, mrid=receipt.mrid or standing.mrid, received_at=reply.timestamp)
+            yield states.judged(received, receipt.status, receipt.remarks)
+        elif reply.code == "ERROR" and not receipts:  # the whole request was refused
+            yield states.judged(standing, Status.REJECTED, _refusal(reply))
+        else:
+            yield standing
+
+
+@dataclass
+class _Sender:
+    workspace: Workspace
+    client: Client
+    trading_day: TradingDay
+    log: Log
+
+    def _exchange(
+        self,
+        summary: str,
+        request: Request,
+        intend: Callable[[Standings], Sequence[Standing]],
+        conclude: Callable[[Standings, Sequence[Standing], Reply], Iterator[Standing]],
+    ) -> None:
+        """Raises CallError unless the outcome for every item is known."""
+        profile, day = self.client.profile, self.trading_day.book.day
+        signed = self.client.sign(request, self.trading_day.rules)
+        with self.workspace.operation(f"{request.verb}-request", f"{summary} ({profile.environment.label})") as first:
+            self._require_same_profile(first)
+            sha256, before = first.keep(f"{request.verb}-request.xml", signed.content), _stored(first, day)
+            intended = [states.behind(each, sha256) for each in intend(before)]
+            exchange = Exchange(profile.qse, day, profile.environment, first.at, summary, sha256)
+            first.put(kinds.STANDINGS, *intended)
+            first.put(EXCHANGES, exchange)
+        failure: CallError | None = None
+        content, results = b"", intended
+        try:
+            answer = self.client.post(signed)
+            content, words = answer.content, answer.reply.words
+            results = list(conclude(before, intended, answer.reply))
+            if any(result is each for result, each in zip(results, intended, strict=True)):
+                raise NoAnswerError(f"The reply does not say what became of every item ({words}).")
+        except RefusedError as error:
+            failure = error if isinstance(error, CallError) else NoAnswerError(f"The reply cannot be read. {error}")
+            content, words = content or failure.received, str(failure)
+        self.log.reached |= not isinstance(failure, NotDeliveredError)
+        with self.workspace.operation(f"{request.verb}-reply", f"{summary}: {words}"[:300]) as second:
+            sha256, now = second.keep(f"{request.verb}-reply.xml", content) if content else "", _stored(second, day)
+            second.put(EXCHANGES, replace(exchange, reply=sha256, outcome=words))
+            # Where something later has moved an item on, such as a cancel from another window, that stands.
+            ours = [result for result, each in zip(results, intended, strict=True) if now.get(each.item) == each]
+            if isinstance(failure, NotDeliveredError):
+                second.remove(kinds.STANDINGS, *ours)
+                second.put(kinds.STANDINGS, *(before[each.item] for each in ours if each.item in before))
+            else:
+                second.put(kinds.STANDINGS, *(states.behind(each, sha256) for each in ours))
+        if failure:
+            raise failure
+
+    def _require_same_profile(self, operation: Operation) -> None:
+        profile = self.client.profile
+        current = connections.in_use(self.workspace, operation).get(profile.qse)
+        if current is None or current.environment is not profile.environment:
+            raise NotDeliveredError(f"{profile.qse} no longer trades on {profile.environment.label}.")
+
+    def create(self, batch: Sequence[Submission]) -> None:
+        stem, environment = uuid.uuid4().hex[:12], self.client.profile.environment
+        tags = {each.item: f"{stem}-{n}" for n, each in enumerate(batch, 1)}
+
+        def intend(before: Standings) -> list[Standing]:
+            first, now = max((each.order for each in before.values()), default=0) + 1, self.workspace.now()
+            return [
+                states.leaving(before.get(each.item), each, now, order, environment, tags[each.item])
+                for order, each in enumerate(batch, first)
+            ]
+
+        payload = bidset.bid_set(batch, self.trading_day.portfolio.resources, tags)
+        summary = f"Send {len(batch):,} {batch[0].item.product.spec.name}{'s' * (len(batch) > 1)}"
+        request = Request("create", "BidSet", payload=payload)
+        self._exchange(summary, request, intend, lambda before, sent, reply: _after_create(sent, reply))
+
+    def cancel(self, targets: Mapping[Item, Collection[Hour]], *, withdrawn: bool) -> None:
+        """An item with no hours is cancelled whole."""
+        known = self.trading_day.book.standings
+        names = {item: mrids.for_cancel(item, known[item].mrid, hours) for item, hours in targets.items()}
+
+        def intend(before: Standings) -> list[Standing]:
+            now, stored = self.workspace.now(), [before.get(item, known[item]) for item in targets]
+            return [states.cancelling(e, now, withdrawn=withdrawn or (e.cancelling and e.withdrawn)) for e in stored]
+
+        def conclude(before: Standings, asked: Sequence[Standing], reply: Reply) -> Iterator[Standing]:
+            receipts = {each.mrid.upper(): each for each in read_receipts(reply.payload)}
+            for standing in asked:
+                item, earlier = standing.item, before.get(standing.item, known[standing.item])
+                earlier = states.behind(earlier, *standing.originals)
+                answers = [receipts.get(name.upper()) for name in names[item]]
+                remarks = tuple(remark for each in answers if each for remark in each.remarks)
+                if all(each and each.status is Status.CANCELLED for each in answers):
+                    if targets[item]:
+                        yield states.without(earlier, targets[item])
+                    else:
+                        yield states.gone(replace(earlier, withdrawn=standing.withdrawn), remarks)
+                elif reply.code == "ERROR" and not receipts:
+                    self.log.problems.append(f"The cancel was refused: {reply.words}")
+                    yield replace(earlier, remarks=_refusal(reply))
+                elif reply.code in ("OK", "ERROR"):  # an unknown mRID draws only a warning: the read-back will tell
+                    yield replace(standing, remarks=remarks)
+                else:
+                    yield standing
+
+        request = Request("cancel", "BidSet", ids=[name for each in names.values() for name in each])
+        self._exchange(f"Cancel {len(targets):,} item{'s' * (len(targets) > 1)}", request, intend, conclude)
+
+
+def _by_type(targets: Mapping[Item, Collection[Hour]]) -> list[dict[Item, Collection[Hour]]]:
+    groups: dict[tuple[str, str], dict[Item, Collection[Hour]]] = defaultdict(dict)
+    for item, hours in targets.items():
+        groups[item.qse, mrids.BID_TYPES[item.product].code][item] = hours
+    return list(groups.values())
+
+
+def _cancels(steps: Sequence[Step]) -> dict[Item, Collection[Hour]]:
+    return {step.item: step.cancelled_hours for step in steps if step.after is None or step.cancelled_hours}
+
+
+def _batches(steps: Sequence[Step], trading_day: TradingDay) -> list[list[Submission]]:
+    """A new BidSet starts wherever the product changes, so that ERCOT meets the items in the planned order."""
+
+    def is_trimmed(step: Step) -> bool:
+        """The cancel of its dropped hours is all that it needs, and it keeps its place in the order."""
+        standing = trading_day.book.standings.get(step.item)
+        if standing is None or standing.status not in states.IN_FORCE or step.before is None:
+            return False
+        return step.before.with_hours(dict.fromkeys(step.cancelled_hours)) == step.after
+
+    due = [step.after for step in steps if step.after and not is_trimmed(step)]
+    runs = groupby(due, lambda each: (each.item.qse, each.item.product))
+    return [batch for _, run in runs for batch in bidset.batches(run, trading_day.portfolio.resources)]
+
+
+def _approve(workspace: Workspace, approved: Review, *, late: bool) -> Review:
+    current = review(workspace, approved.wanted)
+    if current.digest != approved.digest:
+        raise StaleWriteError(
+            "The book or the connection changed after this review. Nothing was sent. Review it again."
+        )
+    for qse, profile in current.profiles.items():
+        sends = any(step.after for step in current.steps if step.item.qse == qse)
+        if sends and not profile.can_send:
+            raise RefusedError(
+                f"{qse} is not yet allowed to send to production. Allow it under Settings, Connections, "
+                "or with `qse-desk connect --allow-production`."
+            )
+    if current.late and not late and any(step.after for step in current.steps):
+        raise LateError(f"{current.late} ERCOT will refuse the bids unless it has extended the close.")
+    return current
+
+
+def _journal_approval(workspace: Workspace, approved: Review) -> None:
+    day, overridden = approved.wanted.day, approved.overridden
+    summary = f"Approved for {day}: {approved.tally}"
+    summary += f"; errors overridden in {len(overridden):,}" * bool(overridden) + "; after the close" * bool(
+        approved.late
+    )
+    with workspace.operation("approve", summary) as operation:
+        for qse in approved.profiles:
+            errors = tuple(each for item, found in overridden.items() if item.qse == qse for each in found)
+            operation.put(APPROVALS, Approval(qse, day, operation.number, approved.digest, approved.late, errors))
+
+
+def _conclude(lines: Lines, day: date, qses: Collection[str], items: Collection[Item], log: Log) -> Outcome:
+    if log.problems and not log.reached:
+        raise RefusedError(" ".join([*dict.fromkeys(log.problems), "Nothing was sent."]))
+    profiles = connections.current(lines.workspace)
+    for qse in sorted(profiles.keys() & qses):
+        read_back(lines.workspace, lines.to(profiles[qse]), day, log)
+    log.problems[:] = dict.fromkeys(log.problems)
+    return Outcome.of(lines.workspace, day, log, items, None)
+
+
+def send(lines: Lines, approved: Review, *, late: bool = False, progress: Progress = unwatched) -> Outcome:
+    """A request with no sure answer stops the rest, which would otherwise reach ERCOT out of order."""
+    workspace, log = lines.workspace, Log()
+    with locks.held(workspace.folder / SENDING_LOCK, _WAIT_FOR_TURN) as had:
+        if not had:
+            raise RefusedError("Another send from this workspace is under way. Review again when it has finished.")
+        approved = _approve(workspace, approved, late=late)
+        day, steps = approved.trading_day, approved.steps
+        senders = {qse: _Sender(workspace, lines.to(each), day, log) for qse, each in approved.profiles.items()}
+        cancels, batches = _by_type(_cancels(steps)), _batches(steps, day)
+        if steps:
+            _journal_approval(workspace, approved)
+        try:
+            for done, targets in enumerate(cancels):
+                progress("Cancelling", done, len(cancels) + len(batches))
+                senders[next(iter(targets)).qse].cancel(targets, withdrawn=False)
+            for done, batch in enumerate(batches, len(cancels)):
+                progress("Sending", done, len(cancels) + len(batches))
+                senders[batch[0].item.qse].create(batch)
+        except (CallError, StoppedError) as error:
+            log.problems += [str(error), *(["The send stopped there. Send again for the rest."] * log.reached)]
+    return _conclude(lines, day.book.day, senders, [step.item for step in steps], log)
+
+
+def cancel(lines: Lines, day: date, items: Collection[Item]) -> Outcome:
+    """Neither errors, the close, the production opt-in nor another send stands in the way. The drafts stay."""
+    workspace, log = lines.workspace, Log()
+    with locks.held(workspace.folder / SENDING_LOCK, _WAIT_FOR_TURN):
+        trading_day, profiles = open_day(workspace, day), connections.current(workspace)
+        require_connection(profiles, None)
+        standings = trading_day.book.standings
+        live = [item for item in items if item in standings and standings[item].live]
+        lines.open_all(profiles[qse] for qse in {item.qse for item in live} & profiles.keys())
+        for targets in _by_type(dict.fromkeys(live, ())):
+            qse = next(iter(targets)).qse
+            try:
+                require_connection(profiles, qse)
+                _Sender(workspace, lines.to(profiles[qse]), trading_day, log).cancel(targets, withdrawn=True)
+            except RefusedError as error:  # the other products' cancels still go
+                log.problems.append(str(error))
+    outcome = _conclude(lines, day, {item.qse for item in live}, live, log)
+    if left := sum(bool(outcome.book.standings[item].live) for item in live):
+        log.problems.append(f"{left:,} of {len(live):,} may still be live at ERCOT.")
+    return outcome

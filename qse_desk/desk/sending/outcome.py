@@ -1,0 +1,71 @@
+"""Where a day stands after a send, a cancel or a read-back."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from qse_desk.desk.drafting import book_for
+from qse_desk.desk.workspace import Workspace
+from qse_desk.market.book import Book, Status
+from qse_desk.market.products import Item
+
+SENDING_LOCK = "sending.lock"  # held while a request that changes something is on its way
+
+
+@dataclass
+class Log:
+    """What a job has to tell the trader besides the items' states."""
+
+    news: list[str] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    reached: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    book: Book
+    items: Sequence[Item]
+    log: Log
+
+    @classmethod
+    def of(
+        cls, workspace: Workspace, day: date, log: Log, items: Collection[Item] | None, qse: str | None
+    ) -> "Outcome":
+        with workspace.reading() as reader:
+            book = book_for(reader, day)
+        if items is None:
+            drafted = [each.item for each in book.submissions()]
+            items = drafted + [item for item, each in book.standings.items() if item not in book.drafts and each.live]
+        return cls(book, [item for item in items if qse in (None, item.qse)], log)
+
+    def words(self, item: Item) -> str:
+        """ERCOT's first, then ours."""
+        if (standing := self.book.standings.get(item)) is None:
+            return ""
+        said = [remark.text for remark in standing.remarks if remark.severity != "INFORMATIVE"]
+        return " ".join(filter(None, [*dict.fromkeys(said), standing.note]))
+
+    @property
+    def troubled(self) -> list[Item]:
+        """Those that are not as the trader last asked."""
+
+        def is_troubled(item: Item) -> bool:
+            standing, status = self.book.standings.get(item), self.book.status(item)
+            if standing is None:
+                return False
+            if status is Status.CANCELLED:
+                return item in self.book.drafts and not standing.withdrawn
+            return status in (Status.UNKNOWN, Status.REJECTED) or (bool(standing.note) and not standing.unconfirmed)
+
+        return list(filter(is_troubled, self.items))
+
+    @property
+    def needs_attention(self) -> bool:
+        return bool(self.log.problems or self.troubled)
+
+    @property
+    def tally(self) -> str:
+        counts = Counter(map(self.book.status, self.items))
+        said = [f"{counts[status]:,} {status.label.lower()}" for status in reversed(Status) if counts[status]]
+        return ", ".join(said) or "no items"

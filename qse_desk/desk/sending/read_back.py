@@ -1,0 +1,272 @@
+"""Learns what ERCOT holds: from its notifications, its 07:00 cancellations, and its own copy of the book."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from qse_desk.desk import connections
+from qse_desk.desk.drafting import TradingDay, open_day
+from qse_desk.desk.sending import standings as states
+from qse_desk.desk.sending.outcome import SENDING_LOCK, Log
+from qse_desk.desk.workspace import Workspace
+from qse_desk.ercot.ews.client import Answer, CallError, Client
+from qse_desk.formats import xml
+from qse_desk.formats.book import bidset, bidset_reading
+from qse_desk.formats.book.storage import as_recorded
+from qse_desk.formats.ews import mrids
+from qse_desk.formats.ews.messages import Request
+from qse_desk.formats.ews.receipts import Receipt, notification_query, read_receipt, read_receipts
+from qse_desk.market.book import Standing, Status
+from qse_desk.market.connections import Environment, Exchange
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.hours import ONE_DAY, central
+from qse_desk.market.portfolio import Resource, ResourceKind
+from qse_desk.market.products import Item, Product
+from qse_desk.market.submissions import Submission
+from qse_desk.store import kinds, locks
+from qse_desk.store.operation import Operation, in_chunks
+from qse_desk.store.sending_kinds import EXCHANGES
+
+_KEPT_FOR = timedelta(days=4)  # ERCOT's notifications, which one query may ask for 24 hours of
+_SLACK = timedelta(minutes=5)
+_IDS_AT_ONCE = 200
+
+
+class _Copy(NamedTuple):
+    submission: Submission
+    receipt: Receipt
+    answer: Answer
+
+
+def _code(item: Item) -> str:
+    return mrids.BID_TYPES[item.product].code
+
+
+def _name(item: Item) -> str:
+    return mrids.full(item).upper()
+
+
+def keep(operation: Operation, client: Client, day: date, summary: str, answer: Answer) -> str:
+    """Keep a question and its answer, and return the answer's SHA-256."""
+    request, reply = operation.keep("get-request.xml", answer.request), operation.keep("get-reply.xml", answer.content)
+    qse, environment = client.profile.qse, client.profile.environment
+    operation.put(EXCHANGES, Exchange(qse, day, environment, operation.at, summary, request, reply, answer.reply.words))
+    return reply
+
+
+def _in_our_terms(copy: Submission, item: Item, ours: Iterable[Submission | None]) -> Submission:
+    """One of our own versions, if ERCOT's copy is what that version's XML says."""
+    if item.product is Product.ESR_CURVE:
+        copy = as_recorded(copy, {copy.item.resource: Resource(item.resource, item.qse, ResourceKind.STORAGE)})
+    copy = replace(copy, item=item) if copy.item.product is item.product else copy
+    return next((each for each in ours if each and bidset.as_carried(each) == copy), copy)
+
+
+@dataclass
+class _ReadBack:
+    client: Client
+    trading_day: TradingDay
+    log: Log
+    now: datetime  # by ERCOT's clock
+    skew: timedelta  # ERCOT's clock less ours
+    changes: dict[Item, Standing] = field(default_factory=dict)
+    grounds: dict[Item, list[tuple[str, Answer]]] = field(default_factory=lambda: defaultdict(list))
+
+    @property
+    def day(self) -> date:
+        return self.trading_day.book.day
+
+    def _ask(self, request: Request) -> Answer:
+        return self.client.ask(request, self.trading_day.rules)
+
+    def _move(self, old: Standing | None, new: Standing, why: str, answer: Answer) -> Standing:
+        if new != old:
+            self.changes[new.item] = new
+            self.grounds[new.item].append((why, answer))
+        return new
+
+    def _left_at(self, standing: Standing) -> datetime:
+        """By ERCOT's clock."""
+        return (None if standing.cancelling else standing.received_at) or standing.sent_at + self.skew
+
+    def _is_settled(self, standing: Standing) -> bool:
+        if self.client.profile.environment is Environment.PRACTICE:  # which validates a bid as it arrives
+            return True
+        return self.now - self._left_at(standing) >= timedelta(
+            minutes=self.trading_day.rules.whole("ews.settle_minutes")
+        )
+
+    def _notifications(self, code: str, waiting: Sequence[Standing]) -> Iterator[tuple[Receipt, Answer]]:
+        """The window is on the time of submission."""
+        times = [self._left_at(each) for each in waiting]
+        start, last = max(min(times) - _SLACK, self.now - _KEPT_FOR + _SLACK), max(times) + 2 * _SLACK
+        while start < last:
+            end = min(start + ONE_DAY, last)
+            answer = self._ask(Request("get", "BidSetNotifications", payload=notification_query(start, end, code)))
+            yield from ((receipt, answer) for receipt in read_receipts(answer.reply.payload))
+            start = end
+
+    def hear_verdicts(self, code: str, standings: dict[Item, Standing]) -> None:
+        open_ = (Status.UNKNOWN, Status.SUBMITTED, Status.PENDING)
+        waiting = {e.tag: e for e in standings.values() if e.tag and e.status in open_ and not e.cancelling}
+        by_name = {(each.mrid or mrids.full(each.item)).upper(): each for each in waiting.values()}
+        verdicts: dict[Item, tuple[Receipt, Answer]] = {}
+        for receipt, answer in self._notifications(code, list(waiting.values())) if waiting else ():
+            standing = waiting.get(receipt.tag)
+            # An mRID is the same for every version, so with no tag only the time of receipt ties a verdict to ours.
+            if not receipt.tag and (named := by_name.get(receipt.mrid.upper())) and receipt.submitted:
+                is_ours = named.received_at and abs(receipt.submitted - named.received_at) < timedelta(seconds=2)
+                standing = named if is_ours else None
+            if standing and receipt.status and (receipt.status is not Status.PENDING or standing.item not in verdicts):
+                verdicts[standing.item] = receipt, answer
+        for item, (receipt, answer) in verdicts.items():
+            old = standings[item]
+            if receipt.status and receipt.status is not old.status:
+                new = replace(old, mrid=receipt.mrid or old.mrid, received_at=old.received_at or receipt.submitted)
+                new = states.judged(new, receipt.status, receipt.remarks)
+                standings[item] = self._move(old, new, "Notifications", answer)
+
+    def _copies(self, ids: Sequence[str]) -> tuple[dict[str, _Copy], dict[str, Answer]]:
+        """ERCOT's copies by mRID, and for each ID that it has answered for, the answer."""
+        copies: dict[str, _Copy] = {}
+        answered: dict[str, Answer] = {}
+        for chunk in in_chunks(ids, _IDS_AT_ONCE):
+            answer = self._ask(Request("get", "BidSet", ids=chunk))
+            reply, whole = answer.reply, True
+            for listed in () if reply.payload is None else xml.descendants(reply.payload, "BidSet"):
+                for bid in bidset_reading.bids(listed):
+                    receipt = read_receipt(bid)
+                    if receipt.status in (Status.REJECTED, Status.CANCELLED):
+                        continue
+                    try:
+                        copy = bidset_reading.as_written(bid, self.client.profile.qse, self.day)
+                    except RefusedError as cause:
+                        self.log.problems.append(f"ERCOT's copy of {receipt.mrid or 'a bid'} cannot be read: {cause}")
+                        whole = False
+                        continue
+                    if part := copies.get(_name(copy.item)):  # some hours in each element
+                        copy = part.submission.with_hours(copy.hours)
+                    copies[_name(copy.item)] = _Copy(copy, receipt, answer)
+            # An error must never be taken for an empty book.
+            only_unknown_ids = bool(reply.errors) and all("UNKNOWN ID" in each.upper() for each in reply.errors)
+            if whole and (reply.ok or (reply.code == "ERROR" and only_unknown_ids)):
+                answered |= dict.fromkeys(chunk, answer)
+            elif whole and any(mrids.short(item) in chunk for item in self.trading_day.book.standings):
+                self.log.problems.append(f"ERCOT's copy of the book was not to be had: {reply.words}")
+        return copies, answered
+
+    def _phase_two(self, product: Product, lost: Sequence[Standing]) -> dict[Item, tuple[Receipt, Answer]]:
+        """The list stays the same all day, so it speaks only of what was sent before the check."""
+        runs = central(self.day - ONE_DAY, self.trading_day.rules.time("ews.phase_two"))
+        early = [each for each in lost if self._left_at(each) < runs + _SLACK]
+        if not early or self.now < runs:
+            return {}
+        answer = self._ask(
+            Request("get", "P2ValidationSet", {"TradingDate": self.day, "Option": bidset.ELEMENTS[product]})
+        )
+        cancelled = [each for each in read_receipts(answer.reply.payload) if each.status is Status.CANCELLED]
+        named = {each.mrid.upper(): each for each in cancelled}
+        matches = ((each.item, named.get(each.mrid.upper()) or named.get(_name(each.item))) for each in early)
+        return {item: (receipt, answer) for item, receipt in matches if receipt}
+
+    def compare(self, product: Product, standings: Mapping[Item, Standing], drafts: Mapping[Item, Submission]) -> None:
+        qse, kind, rules = self.client.profile.qse, mrids.BID_TYPES[product], self.trading_day.rules
+        ids = {mrids.short(item) for item in (*standings, *drafts) if mrids.can_name(item)}
+        if not kind.short or rules.switch("ews.list_all"):
+            ids.add(mrids.of_type(qse, self.day, kind.code))
+        copies, answered = self._copies(sorted(ids))
+        lost = []
+        for old in sorted(standings.values(), key=lambda each: -each.order):  # of two with one mRID, the later
+            item = old.item
+            if copy := copies.pop(_name(item), None):
+                version = _in_our_terms(copy.submission, item, (old.sent, old.held, drafts.get(item)))
+                status = copy.receipt.status or (old.status if old.status in states.IN_FORCE else Status.PENDING)
+                new = states.found(old, version, status, settled=self._is_settled(old))
+                if not self._is_just_judged(old):
+                    self._move(old, replace(new, mrid=new.mrid or copy.receipt.mrid), "ERCOT's copy", copy.answer)
+            elif old.live:
+                lost.append(old)
+        reasons = self._phase_two(product, lost)
+        for old in lost:
+            if old.item in reasons:
+                receipt, answer = reasons[old.item]
+                self._move(old, states.gone(old, receipt.remarks), "The morning's cancellations", answer)
+            elif (listing := answered.get(mrids.short(old.item))) and self._may_be_missed(old):
+                self._move(old, states.missing(old, settled=self._is_settled(old)), "ERCOT's copy", listing)
+        self._adopt(copies.values(), drafts)
+
+    def _is_just_judged(self, standing: Standing) -> bool:
+        """ERCOT's copy may lag behind an acceptance that has only now come."""
+        was_open = self.trading_day.book.standings[standing.item].unconfirmed
+        return was_open and standing.status in states.IN_FORCE and not self._is_settled(standing)
+
+    def _may_be_missed(self, standing: Standing) -> bool:
+        """ERCOT may drop what has expired, so that its absence says nothing of whether it was in the DAM."""
+        live = standing.live
+        is_current = live is not None and self.now < min(live.expires_at, central(self.day))
+        return (is_current or standing.status is Status.UNKNOWN) and not self._is_just_judged(standing)
+
+    def _adopt(self, strangers: Iterable[_Copy], drafts: Mapping[Item, Submission]) -> None:
+        """What was entered elsewhere uses the same credit, and may clear."""
+        book, named = self.trading_day.book, {_name(item): draft for item, draft in drafts.items()}
+        order = max((each.order for each in (*book.standings.values(), *self.changes.values())), default=0)
+        for copy, receipt, answer in strangers:
+            if (status := receipt.status or Status.PENDING) not in states.IN_FORCE:
+                continue
+            draft, order = named.get(_name(copy.item)), order + 1
+            resources = self.trading_day.portfolio.resources
+            version = _in_our_terms(copy, draft.item, [draft]) if draft else as_recorded(copy, resources)
+            sent, environment = draft if version == draft else None, self.client.profile.environment
+            blank = Standing(version.item, Status.DRAFT, sent, None, self.now - self.skew, order, receipt.mrid)
+            new = states.found(replace(blank, environment=environment), version, status, settled=True)
+            self._move(None, new, "ERCOT's copy", answer)
+
+
+def _store(workspace: Workspace, reading: _ReadBack) -> None:
+    """Only a read-back that changes something is journaled. An item that has moved on meanwhile is left alone."""
+    profile, asked = reading.client.profile, reading.trading_day.book.standings
+    with workspace.operation("sync", f"Read back {len(reading.changes):,} of {profile.qse}'s items") as operation:
+        current = connections.in_use(workspace, operation).get(profile.qse)
+        if current is None or current.environment is not profile.environment:
+            return
+        stored = {each.item: each for each in operation.all(kinds.STANDINGS, reading.day, profile.qse)}
+        kept: dict[int, str] = {}
+        results = []
+        for item, new in reading.changes.items():
+            if stored.get(item) == asked.get(item):
+                for why, answer in reading.grounds[item]:
+                    if id(answer) not in kept:
+                        kept[id(answer)] = keep(operation, reading.client, reading.day, why, answer)
+                results.append(states.behind(new, *(kept[id(answer)] for _, answer in reading.grounds[item])))
+        operation.put(kinds.STANDINGS, *results)
+
+
+def read_back(workspace: Workspace, client: Client, day: date, log: Log) -> datetime | None:
+    """Returns the time by ERCOT's clock, or None if the read-back could not be finished."""
+    with locks.held(workspace.folder / SENDING_LOCK) as idle:
+        trading_day = open_day(workspace, day)
+    qse, book, reading = client.profile.qse, trading_day.book, None
+    try:
+        reply = client.ask(Request("get", "SystemStatus"), trading_day.rules).reply
+        log.reached, ours = True, workspace.now()
+        now = reply.timestamp or ours
+        reading = _ReadBack(client, trading_day, log, now, now - ours)
+        for code, product in {kind.code: product for product, kind in mrids.BID_TYPES.items()}.items():
+            standings = {i: each for i, each in book.standings.items() if i.qse == qse and _code(i) == code}
+            if not idle and any(each.status is Status.UNKNOWN for each in standings.values()):
+                continue  # a request is on its way, and its sender will record the answer
+            drafts = {each.item: each for each in book.submissions(qse) if _code(each.item) == code}
+            reading.hear_verdicts(code, standings)
+            reading.compare(product, standings, drafts)
+    except RefusedError as error:
+        cause = str(error) if isinstance(error, CallError) else f"A reply cannot be read. {error}"
+        log.problems.append(f"The read-back for {qse} did not finish. {cause}")
+        return None
+    finally:
+        if reading and reading.changes:
+            _store(workspace, reading)
+    return now

@@ -1,0 +1,235 @@
+"""What a send would create, change and cancel. The trader confirms exactly this, or nothing goes."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+from enum import StrEnum
+from functools import cached_property
+
+import msgspec
+from msgspec import Struct
+
+from qse_desk.desk import connections, deadlines
+from qse_desk.desk.checking import Checker
+from qse_desk.desk.credit import CreditPricer, CreditReport
+from qse_desk.desk.drafting import TradingDay, open_day
+from qse_desk.desk.portfolio import require_qse
+from qse_desk.desk.sending.standings import differing_hours
+from qse_desk.desk.workspace import Workspace
+from qse_desk.market.book import Book, Standing, Status
+from qse_desk.market.connections import Environment, Profile
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.findings import Finding, Severity
+from qse_desk.market.hours import CENTRAL, Hour, describe_hours
+from qse_desk.market.products import Item
+from qse_desk.market.submissions import Submission
+from qse_desk.protocols.timeline import DamState
+
+_OPENS_AHEAD = timedelta(days=14)
+
+
+class Action(StrEnum):
+    CREATE = "create"
+    CHANGE = "change"
+    CANCEL = "cancel"
+
+
+class Step(Struct, frozen=True):
+    item: Item
+    before: Submission | None  # what ERCOT holds, or may
+    after: Submission | None
+    cancelled_hours: tuple[Hour, ...] = ()  # before the new version goes
+
+    @property
+    def action(self) -> Action:
+        return Action.CANCEL if self.after is None else Action.CHANGE if self.before else Action.CREATE
+
+    @property
+    def hours(self) -> str:
+        """Those in which something changes."""
+        changed = differing_hours(self.before, self.after) if self.before and self.after else []
+        either = self.after or self.before
+        return describe_hours(changed or (either.hours if either else ()), self.item.day)
+
+    @property
+    def cancels_first(self) -> str:
+        return f"Cancels HE {describe_hours(self.cancelled_hours, self.item.day)} first." * bool(self.cancelled_hours)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    day: date
+    qse: str | None = None
+    items: frozenset[Item] | None = None  # None is the whole book
+    override: bool = False  # send the items that have errors too
+    again: bool = False  # send those that the trader cancelled too
+
+
+@dataclass(frozen=True)
+class HeldBack:
+    step: Step
+    reason: str
+    may_override: bool = False
+
+
+@dataclass(frozen=True)
+class Review:
+    wanted: Wanted
+    trading_day: TradingDay
+    profiles: Mapping[str, Profile]  # of the QSEs that the steps are for
+    steps: Sequence[Step]  # cancels, then the rest in the order that decides credit (4.4.10(2))
+    held_back: Sequence[HeldBack]
+    findings: Mapping[Item, Sequence[Finding]]
+    left_cancelled: Sequence[Item]
+    credit: CreditReport  # as it would stand after the send
+    late: str  # why ERCOT is expected to refuse it; blank while bids are open
+    cautions: Sequence[str]
+
+    @property
+    def overridden(self) -> dict[Item, list[Finding]]:
+        errors = {step.item: _errors(self.findings, step.item) for step in self.steps if step.after}
+        return {item: found for item, found in errors.items() if found}
+
+    @property
+    def environments(self) -> list[Environment]:
+        return sorted({profile.environment for profile in self.profiles.values()}, reverse=True)
+
+    @cached_property
+    def digest(self) -> str:
+        where = [(each.qse, each.environment, each.url) for each in self.profiles.values()]
+        return hashlib.sha256(msgspec.json.encode([where, self.steps, sorted(self.overridden)])).hexdigest()[:16]
+
+    def count(self, action: Action) -> int:
+        return sum(step.action is action for step in self.steps)
+
+    @property
+    def tally(self) -> str:
+        return ", ".join(f"{self.count(action):,} to {action}" for action in Action)
+
+    def over_limit(self, item: Item) -> bool:
+        return item in self.credit.items and self.credit.items[item].accepted is False
+
+
+def _errors(findings: Mapping[Item, Sequence[Finding]], item: Item) -> list[Finding]:
+    return [each for each in findings.get(item, ()) if each.severity is Severity.ERROR]
+
+
+def _step(draft: Submission, standing: Standing | None) -> Step:
+    """ERCOT keeps the hours that a resubmission leaves out, and may refuse one that overlaps a block."""
+    versions = [each for each in (standing.live, standing.held) if each] if standing else []
+    hours = {
+        hour
+        for version in versions
+        for hour, terms in version.hours.items()
+        if hour not in draft.hours or getattr(terms, "multi_hour", False)
+    }
+    return Step(draft.item, versions[0] if versions else None, draft, tuple(sorted(hours)))
+
+
+def _is_withdrawn(book: Book, item: Item) -> bool:
+    return item in book.standings and book.standings[item].withdrawn and book.status(item) is Status.CANCELLED
+
+
+def differences(book: Book, qse: str | None = None, *, again: bool = False) -> list[Step]:
+    """What it takes for ERCOT to hold the drafts. What was entered elsewhere is left alone."""
+    cancels, sends = [], []
+    for item, standing in book.standings.items():
+        draft = book.submission(item)
+        if qse in (None, item.qse) and standing.live and standing.sent and not (draft and draft.hours):
+            cancels.append(Step(item, standing.live, None))
+    for draft in book.submissions(qse):
+        known = book.standings.get(draft.item)
+        if known and known.cancelling and known.withdrawn:  # the cancel may not have arrived, and is still wanted
+            if known.sent == draft and draft.hours:
+                cancels.append(Step(draft.item, known.live, None))
+                continue
+        elif known and known.live == draft and known.status is not Status.UNKNOWN:
+            continue
+        if draft.hours and (again or not _is_withdrawn(book, draft.item)):
+            sends.append(_step(draft, known))
+    return cancels + sends
+
+
+def _obstacle(step: Step, book: Book, profile: Profile | None) -> str:
+    """What no override can get past."""
+    from qse_desk.formats.book.bidset import unfit
+    from qse_desk.formats.ews.mrids import can_name
+
+    standing = book.standings.get(step.item)
+    if profile is None:
+        return f"{step.item.qse} has no connection. {connections.SET_UP}"
+    if step.after is None:
+        return ""
+    if standing and standing.status is Status.UNKNOWN and not standing.read_back:
+        return "The outcome of the last request is unknown, and has not been read back."
+    if not can_name(step.item):
+        return "Take the full stop out of its name: ERCOT could not tell it from another bid."
+    return " ".join(unfit(step.after))
+
+
+def _after(book: Book, steps: Collection[Step]) -> Book:
+    """The book that has only these steps still to send, for pricing."""
+    sent, cancelled = ({step.item for step in steps if bool(step.after) is side} for side in (True, False))
+    return replace(
+        book,
+        drafts={item: draft for item, draft in book.drafts.items() if item in sent},
+        standings={item: standing for item, standing in book.standings.items() if item not in cancelled},
+    )
+
+
+def _timing(workspace: Workspace, day: date) -> tuple[str, list[str]]:
+    timeline, now = deadlines.timeline(workspace, day), workspace.now()
+    late, cautions = "", []
+    if timeline.state(now) is DamState.ABORTED:
+        late = f"ERCOT has aborted the DAM for {day}."
+    elif timeline.state(now) is not DamState.OPEN:
+        late = f"Bids for {day} closed at {timeline.submission.astimezone(CENTRAL):%H:%M CT on %Y-%m-%d}."
+    if timeline.is_quiet(now):
+        cautions.append("ERCOT asks QSEs not to submit while its morning credit check runs.")
+    if day - workspace.tomorrow() >= _OPENS_AHEAD:
+        cautions.append(f"ERCOT opens a day for submissions {_OPENS_AHEAD.days} days ahead.")
+    return late, cautions
+
+
+def require_connection(profiles: Mapping[str, Profile], qse: str | None) -> None:
+    if not profiles or (qse and qse not in profiles):
+        raise RefusedError(
+            f"{qse or 'This workspace'} has no connection to ERCOT. {connections.SET_UP} "
+            "Or export the book as XML, upload it by hand and mark it as sent."
+        )
+
+
+def review(workspace: Workspace, wanted: Wanted) -> Review:
+    """Opens no connection."""
+    trading_day, profiles = open_day(workspace, wanted.day), connections.current(workspace)
+    require_connection(profiles, wanted.qse)
+    require_qse(trading_day.portfolio, wanted.qse)
+    book, chosen = trading_day.book, wanted.items
+    findings: dict[Item, list[Finding]] = defaultdict(list)
+    for finding in Checker(workspace, trading_day).findings(book, wanted.qse):
+        findings[finding.item].append(finding)
+    steps, held_back = [], []
+    for step in differences(book, wanted.qse, again=wanted.again or chosen is not None):
+        if chosen is not None and step.item not in chosen:
+            continue
+        if obstacle := _obstacle(step, book, profiles.get(step.item.qse)):
+            held_back.append(HeldBack(step, obstacle))
+        elif step.after and not wanted.override and (errors := _errors(findings, step.item)):
+            held_back.append(HeldBack(step, errors[0].message, may_override=True))
+        else:
+            steps.append(step)
+    concerned = {step.item.qse for step in steps} or {wanted.qse} - {None} or profiles.keys()
+    left = [item for item in book.drafts if wanted.qse in (None, item.qse) and _is_withdrawn(book, item)]
+    return Review(
+        wanted,
+        trading_day,
+        {qse: profile for qse, profile in profiles.items() if qse in concerned},
+        steps,
+        held_back,
+        dict(findings),
+        left if chosen is None else [],
+        CreditPricer(workspace, trading_day).report(_after(book, steps), wanted.qse),
+        *_timing(workspace, wanted.day),
+    )

@@ -1,0 +1,123 @@
+"""How an item's standing changes with each thing that we do and each thing that ERCOT says."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from msgspec.structs import replace
+
+from qse_desk.market.book import Holding, Remark, Standing, Status
+from qse_desk.market.connections import Environment
+from qse_desk.market.hours import HOURS, Hour, describe_hours
+from qse_desk.market.submissions import Submission
+
+IN_FORCE = (Status.PENDING, Status.ACCEPTED)
+
+
+def behind(standing: Standing, *originals: str) -> Standing:
+    return replace(standing, originals=tuple(dict.fromkeys((*standing.originals, *filter(None, originals)))))
+
+
+def _now(standing: Standing, status: Status, remarks: tuple[Remark, ...] = (), note: str = "") -> Standing:
+    return replace(standing, status=status, remarks=remarks, note=note, cancelling=False, read_back=False)
+
+
+def _holding(standing: Standing, held: Submission, status: Status) -> Standing:
+    return replace(standing, held=held, held_as=Holding(status, standing.order, standing.received_at))
+
+
+def _as_before(standing: Standing) -> Standing:
+    """The last version has failed, so the one before it has its place in the order again."""
+    earlier = standing.held_as if standing.held else None
+    return replace(standing, order=earlier.order, received_at=earlier.received_at) if earlier else standing
+
+
+def leaving(
+    old: Standing | None, new: Submission, at: datetime, order: int, environment: Environment | None, tag: str = ""
+) -> Standing:
+    """Stored before the request leaves, so that a crash finds the outcome unknown."""
+    fresh = Standing(new.item, Status.UNKNOWN, new, None, at, order, environment=environment, tag=tag)
+    return replace(fresh, held=old.held, held_as=old.held_as, mrid=old.mrid, originals=old.originals) if old else fresh
+
+
+def judged(standing: Standing, status: Status, remarks: tuple[Remark, ...]) -> Standing:
+    """ERCOT's word on the version that was last sent."""
+    if status in IN_FORCE and standing.sent:
+        # Hours that a resubmission leaves out are taken to survive it.
+        kept = {h: t for h, t in standing.held.hours.items() if h not in standing.sent.hours} if standing.held else {}
+        return _holding(_now(standing, status, remarks), standing.sent.with_hours(kept), status)
+    if status is Status.CANCELLED:
+        return gone(standing, remarks)
+    if status is Status.REJECTED:
+        note = "The earlier version is taken to stand." if standing.held else ""
+        return _as_before(_now(standing, status, remarks, note))
+    return _now(standing, Status.SUBMITTED, remarks)
+
+
+def gone(standing: Standing, remarks: tuple[Remark, ...] = (), note: str = "") -> Standing:
+    return replace(_now(standing, Status.CANCELLED, remarks, note), held=None, held_as=None)
+
+
+def cancelling(standing: Standing, at: datetime, *, withdrawn: bool) -> Standing:
+    """`sent_at` moves, because the time allowed for ERCOT to act runs from it."""
+    return replace(standing, status=Status.UNKNOWN, cancelling=True, read_back=False, withdrawn=withdrawn, sent_at=at)
+
+
+def without(standing: Standing, hours: Collection[Hour]) -> Standing:
+    def trimmed(version: Submission | None) -> Submission | None:
+        rest = version and version.with_hours(dict.fromkeys(hours))
+        return rest if rest and rest.hours else None
+
+    rest = replace(standing, sent=trimmed(standing.sent), held=trimmed(standing.held))
+    return rest if rest.live else gone(standing)
+
+
+def differing_hours(one: Submission, other: Submission) -> list[Hour]:
+    return [hour for hour in HOURS if one.hours.get(hour) != other.hours.get(hour)]
+
+
+def _difference(sent: Submission | None, copy: Submission) -> str:
+    if sent is None:
+        return "This was not sent from here."
+    if hours := differing_hours(sent, copy):
+        return f"ERCOT's copy differs from what was sent in HE {describe_hours(hours, sent.item.day)}."
+    return "" if sent.expires_at == copy.expires_at else "ERCOT's copy has another expiry."
+
+
+def _still_unconfirmed(standing: Standing) -> Standing:
+    if standing.status is not Status.UNKNOWN:
+        return standing
+    return replace(standing, read_back=True, note="ERCOT's copy does not show it yet. It may still be on its way.")
+
+
+def found(standing: Standing, copy: Submission, status: Status, *, settled: bool) -> Standing:
+    """A read-back has found ERCOT's copy. `settled`: anything that was on its way has had time to arrive."""
+    sent = standing.sent
+    is_ours = bool(sent and sent.hours.items() <= copy.hours.items() and sent.expires_at == copy.expires_at)
+    if status not in IN_FORCE:  # still being validated
+        return _now(standing, Status.SUBMITTED) if is_ours and standing.status is Status.UNKNOWN else standing
+    if standing.unconfirmed and (standing.cancelling or not is_ours):
+        if not settled and (not standing.cancelling or copy == standing.live):
+            return _still_unconfirmed(standing)
+        if standing.cancelling:
+            note = "The cancel did not take effect." if copy == standing.live else ""
+            return _holding(_now(replace(standing, withdrawn=False), status, note=note), copy, status)
+        return _holding(_as_before(_now(standing, status, note="ERCOT did not take the last change.")), copy, status)
+    if standing.status is Status.REJECTED and (copy == standing.held or not is_ours):
+        return _holding(standing, copy, status)
+    if standing.status in IN_FORCE and copy == standing.held:
+        return standing if status is standing.status else _holding(replace(standing, status=status), copy, status)
+    remarks = standing.remarks if standing.status in IN_FORCE else ()
+    return _holding(_now(standing, status, remarks, _difference(sent, copy)), copy, status)
+
+
+def missing(standing: Standing, *, settled: bool) -> Standing:
+    """A read-back has found no copy."""
+    if standing.cancelling:
+        return gone(standing)
+    if standing.unconfirmed and not settled:
+        return _still_unconfirmed(standing)
+    if standing.unconfirmed and standing.held is None:
+        return _now(standing, Status.DRAFT, note="A read-back showed that ERCOT does not have it. Send it again.")
+    if standing.status is Status.REJECTED:
+        return replace(standing, held=None, held_as=None, note="")
+    return gone(standing, note="ERCOT no longer holds it, and has given no reason.") if standing.live else standing

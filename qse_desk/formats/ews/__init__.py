@@ -1,0 +1,1 @@
+"""The messages of ERCOT's External Web Services (EWS)."""
