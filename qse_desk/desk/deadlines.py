@@ -1,26 +1,18 @@
 """Following a day's deadlines."""
 
-from datetime import date, datetime, time, timedelta
-from pathlib import Path
+from datetime import date, datetime, time
 
-from qse_desk.desk import disputes, notices
+from qse_desk.desk import notices
 from qse_desk.desk.workspace import Workspace, rules_for
-from qse_desk.formats.notices.icalendar import icalendar
-from qse_desk.formats.writing import write_file
-from qse_desk.market.due import Due
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import ONE_DAY, central
 from qse_desk.market.journal import Change
 from qse_desk.market.notices import NoticeKind, Outage
 from qse_desk.protocols import timeline as day_ahead
-from qse_desk.protocols.milestones import milestones
 from qse_desk.protocols.timeline import Timeline
-from qse_desk.store import kinds
 from qse_desk.store.kinds import address
 from qse_desk.store.reader import Reader
 from qse_desk.store.timeline_kinds import NOTICES, OUTAGES, SETTLEMENT_CALENDAR
-
-_LONGEST_WAIT = timedelta(days=90)  # no deadline of a day's own comes later than this
 
 
 def timeline_for(reader: Reader, day: date, at: datetime | None = None) -> Timeline:
@@ -40,29 +32,6 @@ def worth_watching(workspace: Workspace, shown: date) -> dict[date, Timeline]:
     with workspace.reading() as reader:
         days = {notice.day for notice in reader.all(NOTICES) if notice.day and notice.known_from > since}
         return {day: timeline_for(reader, day) for day in sorted({shown, workspace.tomorrow(), *days})}
-
-
-def falling_due(workspace: Workspace) -> list[Due]:
-    """What is still to come for today, tomorrow and each recent day with a book or a notice, and for each dispute."""
-    now, tomorrow = workspace.now(), workspace.tomorrow()
-    with workspace.reading() as reader:
-        used = {*reader.days(kinds.DRAFTS), *reader.days(kinds.STANDINGS), *reader.days(kinds.AWARDS)}
-        used |= {day for notice in reader.all(NOTICES) if notice.accepted for day in notice.reading.days}
-        days = {tomorrow - ONE_DAY, tomorrow} | {day for day in used if day > tomorrow - _LONGEST_WAIT}
-        due = [
-            Due(each.label, each.at, day, each.section)
-            for day in days
-            for each in milestones(timeline_for(reader, day))
-            if each.matters and each.at and each.at > now
-        ]
-        return sorted([*due, *disputes.due_dates(reader)], key=lambda each: (each.at, each.day, each.what))
-
-
-def export_calendar(workspace: Workspace, path: Path) -> int:
-    """Write all that falls due as an iCalendar file, and return the number of events."""
-    due = falling_due(workspace)
-    write_file(path, icalendar(due, workspace.now(), practice=workspace.practice is not None))
-    return len(due)
 
 
 def record_extension(workspace: Workspace, day: date, until: time, words: str = "") -> Change:

@@ -4,6 +4,7 @@ from itertools import permutations
 import pytest
 
 from qse_desk.desk import deadlines, notices, settings
+from qse_desk.desk.due import export_calendar, falling_due
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.due import Due
 from qse_desk.market.errors import RefusedError
@@ -231,11 +232,11 @@ def test_what_falls_due_covers_past_books_and_disputes_and_is_exported(workspace
     post(workspace, REMOVED, "08:59")
     answer = Due("Answer ERCOT; data, é" * 5, at("16:00"), date(2026, 11, 2), "9.14.4")
     monkeypatch.setattr("qse_desk.desk.disputes.due_dates", lambda reader: [answer])
-    due = deadlines.falling_due(workspace)
+    due = falling_due(workspace)
     assert [each.what for each in due[:4]] == ["Bids close", "Results due", "DRUC starts", answer.what]
     assert [each.what for each in due if each.day.day == 10] == ["Disputes close", "Correction limit"]
     assert "Market Notice due" in [each.what for each in due]
-    deadlines.export_calendar(workspace, tmp_path / "due.ics")
+    export_calendar(workspace, tmp_path / "due.ics")
     content = (tmp_path / "due.ics").read_bytes()
     assert max(map(len, content.split(b"\r\n"))) <= 75
     text = content.decode().replace("\r\n ", "")

@@ -10,7 +10,7 @@ from qse_desk.ui.timeline.countdown import Countdown
 from tests.loopback import Reply
 from tests.notice_support import ABORTED, CANCELLED, POSTPONED, REMOVED, at, extended, page
 from tests.support import DAY, add, bid, load_prices
-from tests.ui.driving import choose, dialog, shown, type_into
+from tests.ui.driving import choose, dialog, drop, shown, type_into
 
 
 @pytest.fixture
@@ -72,6 +72,7 @@ def test_a_pasted_extension_is_previewed_linked_and_undone(window, countdown, se
     choose(window, "Paste a notice…")
     form = dialog(window)
     form.words.setPlainText(extended("10:35"))
+    settle(window)
     assert form.reading.text() == "Read as: Submission extended, to 10:35 CT, for Tue 22 Dec 2026."
     type_into(form.posted, "11:00")
     form.confirm.click()
@@ -118,6 +119,14 @@ def test_a_notice_about_another_day_is_announced_too(workspace, alerts, move_to)
         "Mon 21 Dec 2026: A notice needs your a",
         "Sun 20 Dec 2026: Prices under investig",
     ]
+
+
+def test_a_dropped_notice_moves_the_close(window, countdown, settle, tmp_path):
+    (tmp_path / "notice.txt").write_text(extended("10:35"), "utf-8")
+    drop(window, tmp_path / "notice.txt")
+    settle(window)
+    assert strip(countdown)[0] == "Bids close in 01:35:00"
+    assert "10:35 CT, not 10:00" in window.banner.words.text()
 
 
 def test_a_reading_in_doubt_can_be_corrected(window, workspace, countdown, move_to, settle):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 
+from qse_desk.formats.text_sheet import encoding_of
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import CENTRAL
 from qse_desk.market.notices import Posting
@@ -23,7 +24,7 @@ _NOTICE_WORDS = re.compile(
 
 def decoded(content: bytes) -> str:
     try:
-        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        return content.decode(encoding_of(content))
     except UnicodeDecodeError:
         return content.decode("cp1252", "replace")
 

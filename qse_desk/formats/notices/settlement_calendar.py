@@ -1,6 +1,7 @@
 """ERCOT's Settlement Calendar (9.1.2), as XML or as a table with the same field names."""
 
 import re
+import unicodedata
 from datetime import date
 
 from qse_desk.formats import cells
@@ -19,7 +20,8 @@ def _day(cell: Cell) -> date:
 
 
 def _is_dam_statement(cell: Cell) -> bool:
-    words = set(re.findall(r"[A-Z]+", cells.text(cell).upper().replace("DAY-AHEAD", "DAM").replace("DAY AHEAD", "DAM")))
+    name = re.sub(r"DAY[ -]AHEAD", "DAM", unicodedata.normalize("NFKC", cells.text(cell)).upper())
+    words = set(re.findall(r"[A-Z]+", name))
     return "DAM" in words and words <= {"DAM", "STATEMENT", "SETTLEMENT", "INITIAL", "ORIGINAL", "MARKET"}
 
 

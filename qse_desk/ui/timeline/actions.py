@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
-from qse_desk.desk import deadlines
+from qse_desk.desk.due import export_calendar
 from qse_desk.market.notices import Notice, Outage
 from qse_desk.ui import text
 from qse_desk.ui.timeline.feed import Feed
@@ -47,7 +47,7 @@ class Actions:
 
     def _export_to(self, path: Path) -> None:
         self._session.background.read(
-            partial(deadlines.export_calendar, self._session.workspace, path),
+            partial(export_calendar, self._session.workspace, path),
             lambda count: self.window.banner.say(f"Wrote {text.count(count, 'deadline')} to {path}.", "good"),
         )
 

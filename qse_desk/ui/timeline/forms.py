@@ -6,6 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QDate, QLocale
 from PySide6.QtWidgets import QComboBox, QDateEdit, QLineEdit, QPlainTextEdit, QWidget
+from shiboken6 import isValid
 
 from qse_desk.desk import deadlines, notices
 from qse_desk.market.errors import RefusedError
@@ -13,6 +14,7 @@ from qse_desk.market.hours import ONE_DAY
 from qse_desk.market.notices import Notice, NoticeKind, Outage, Reading
 from qse_desk.protocols.milestones import OWN_OUTAGE_GUIDANCE
 from qse_desk.ui import text
+from qse_desk.ui.background import Latest
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import label, set_tone
 from qse_desk.ui.widgets.dialogs import FormDialog
@@ -29,7 +31,7 @@ def describe(reading: Reading) -> str:
 class PasteDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session, recorded: Callable[[Notice], object]) -> None:
         super().__init__(parent, "Paste a notice", "Record", "It is kept word for word, as evidence.")
-        self._session, self._recorded = session, recorded
+        self._session, self._recorded, self._previewing = session, recorded, Latest(session.background)
         self.words = QPlainTextEdit(placeholderText="Paste ERCOT's words here", tabChangesFocus=True)
         self.posted, self.reading = QLineEdit(placeholderText=_POSTED), label(wrap=True)
         self.reading.setMinimumHeight(56)
@@ -42,12 +44,20 @@ class PasteDialog(FormDialog):
         self.words.setFocus()
 
     def _preview(self) -> None:
-        now = self._session.workspace.now()
-        try:
-            posted = notices.typed_posting_time(self.posted.text(), now)
-            readings = notices.preview(self._session.rules, self.words.toPlainText(), posted, now)
-        except RefusedError:  # half typed. Recording it says what is wrong.
-            readings = []
+        rules, now = self._session.rules, self._session.workspace.now()
+        words, typed = self.words.toPlainText(), self.posted.text()
+
+        def read() -> list[Reading]:
+            try:
+                return notices.preview(rules, words, notices.typed_posting_time(typed, now), now)
+            except RefusedError:  # half typed. Recording it says what is wrong.
+                return []
+
+        self._previewing.read(read, self._show_reading)
+
+    def _show_reading(self, readings: list[Reading]) -> None:
+        if not isValid(self):  # closed meanwhile
+            return
         related = [each for each in readings if each.kind is not NoticeKind.UNRELATED] or readings
         doubts = related[0].doubts if related else ()
         words = f"Read as: {describe(related[0])}." if related else ""

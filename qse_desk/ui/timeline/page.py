@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QTabWidget
 
 from qse_desk.desk import deadlines
+from qse_desk.desk.due import falling_due
 from qse_desk.market.due import Due
 from qse_desk.market.hours import ONE_DAY, central_day
 from qse_desk.market.notices import Notice, Outage
@@ -93,7 +94,7 @@ class TimelinePage(Page):
     def refresh(self) -> None:
         self._show_day()
         self.notices.refresh()
-        self._reading.read(partial(deadlines.falling_due, self.session.workspace), self.due.set_records)
+        self._reading.read(partial(falling_due, self.session.workspace), self.due.set_records)
 
     def show_notice(self, notice: Notice | None) -> None:
         self.tabs.setCurrentWidget(self.notices)
