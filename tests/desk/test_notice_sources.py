@@ -34,7 +34,7 @@ def bring(workspace, content):
     ("content", "posted"),
     [
         (WORDS.encode(), None),
-        (WORDS.encode("utf-16"), None),
+        (WORDS.replace(" ", "\xa0").encode("utf-16"), None),
         (email(), "09:40"),
         (email(subtype="html"), "09:40"),
         (email("FW: DAM extension"), None),

@@ -140,7 +140,7 @@ def is_notice(content: bytes) -> bool:
     if len(content) > _LONGEST_TEXT or "\0" in text or text.startswith(("#", "{", "%PDF")):
         return False
     cells = [cell for cell in re.split(r"[,;\t|\n]", text) if cell.strip()]
-    return len(text.split()) >= 3 * len(cells) and _NOTICE_WORDS.search(text) is not None
+    return len(text.split()) >= 3 * len(cells) and _NOTICE_WORDS.search(" ".join(text.split())) is not None
 
 
 def postings_in(name: str, content: bytes) -> list[Posting]:
