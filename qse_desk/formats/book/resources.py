@@ -25,6 +25,10 @@ _COLUMNS: dict[str, tuple[str, cells.Parser[Any]]] = {
     "category_units": ("Category Units", optional_number),
     "verifiable_startup": ("Verifiable Startup", optional_number),
     "verifiable_minimum_energy": ("Verifiable Minimum Energy", optional_number),
+    "cannot_shut_down": ("Cannot Shut Down", cells.flag),
+    "fast_regulation": ("Fast Regulation", cells.flag),
+    "controllable": ("Controllable", cells.flag),
+    "storage_mwh": ("Storage MWh", optional_number),
 }
 
 

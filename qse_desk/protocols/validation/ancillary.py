@@ -33,7 +33,7 @@ def _ecrs(services: Iterable[Service], item: Item, criteria: Criteria) -> Faults
 
 
 def _fixed_block(block: AsBlock, resource: Resource | None, criteria: Criteria) -> Faults:
-    if resource and (resource.kind is not ResourceKind.LOAD or getattr(resource, "controllable", False)):
+    if resource and (resource.kind is not ResourceKind.LOAD or resource.controllable):
         yield Check.FIXED_AS_BLOCK, "Only a Load Resource that is not controllable may offer a fixed block."
     if Reserve.REGUP in block.prices or Reserve.REGDN in block.prices:
         yield Check.FIXED_AS_BLOCK, "A fixed block may be offered only for RRS, ECRS or Non-Spin."

@@ -41,14 +41,10 @@ def against_record(submission: Submission, criteria: Criteria) -> HourlyFaults:
     if as_esr and item.service == OfferKind.OFF_LINE:
         yield None, Check.ESR_OFF_LINE, "An ESR may not make an Off-Line offer."
     last = hours_of(item.day)[-1]
-    if (
-        getattr(resource, "cannot_shut_down", False)
-        and item.product is Product.THREE_PART_OFFER
-        and last in submission.hours
-    ):
+    if resource.cannot_shut_down and item.product is Product.THREE_PART_OFFER and last in submission.hours:
         yield last, Check.CANNOT_SHUT_DOWN, f"{item.resource} cannot shut down, so the DAM may not commit it in HE 24."
-    if (capacity := getattr(resource, "storage_mwh", None)) is not None:
-        yield from _oversold(submission, capacity)
+    if resource.storage_mwh is not None:
+        yield from _oversold(submission, resource.storage_mwh)
 
 
 def _oversold(submission: Submission, capacity: Decimal) -> HourlyFaults:

@@ -6,18 +6,17 @@ Each names the groups that a submission belongs to, so that an edit has only its
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from decimal import Decimal
-from functools import lru_cache
+from functools import cache, partial
 
-from qse_desk.market.curves import Curve, split_at_zero
 from qse_desk.market.hours import Hour
 from qse_desk.market.money import ZERO
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import Reserve
 from qse_desk.market.submissions import Submission
-from qse_desk.market.terms import AsOfferTerms, EnergyTerms
+from qse_desk.market.terms import AsOfferTerms
 from qse_desk.protocols.validation.ancillary import offered_mw
 from qse_desk.protocols.validation.catalogue import Check
-from qse_desk.protocols.validation.context import Criteria, mw, usd
+from qse_desk.protocols.validation.context import Criteria, mw
 from qse_desk.protocols.validation.resources import linked_offers
 
 ItemFaults = Iterator[tuple[Item, Hour | None, Check, str]]
@@ -27,36 +26,6 @@ _VIRTUAL = (Product.ENERGY_BID, Product.ENERGY_ONLY_OFFER)
 _FAST = {Reserve.REGUP: "regulation.fast_up", Reserve.REGDN: "regulation.fast_down"}
 
 
-@lru_cache(maxsize=4096)
-def _crossing(bid: Decimal, offer: Decimal, other: Item) -> str:
-    name = f"{other.product.spec.name} {other.label}"
-    return f"The bid of {usd(bid)} is above the {name} of {other.qse}, at {usd(round(offer, 2))}."
-
-
-def _sells_from(curve: Curve) -> Decimal | None:
-    """The price above which a curve sells. An ESR's starts with what it would buy."""
-    if curve and curve[0].mw <= 0:
-        _, curve = split_at_zero(curve)
-    return curve[0].price if curve else None
-
-
-def crossing(at_point: Sequence[Submission], criteria: Criteria) -> ItemFaults:
-    """A bid above the Counter-Party's own offer buys what that offer sells."""
-    cheapest: dict[Hour, tuple[Decimal, Item]] = {}
-    for offer in at_point:
-        if offer.item.product is not Product.ENERGY_BID:
-            for hour, terms in offer.hours.items():
-                price = _sells_from(getattr(terms, "curve", ()))
-                if price is not None and (hour not in cheapest or price < cheapest[hour][0]):
-                    cheapest[hour] = price, offer.item
-    for bid in at_point if cheapest else ():
-        if bid.item.product is Product.ENERGY_BID:
-            for hour, terms in bid.hours.items():
-                lowest = cheapest.get(hour)
-                if lowest and isinstance(terms, EnergyTerms) and terms.curve and terms.curve[0].price > lowest[0]:
-                    yield bid.item, hour, Check.CROSSES_OWN_OFFER, _crossing(terms.curve[0].price, *lowest)
-
-
 def _ends(item: Item) -> tuple[str, str]:
     """Where a financial position sells, and where it buys."""
     if item.product is Product.PTP_BID:
@@ -64,26 +33,27 @@ def _ends(item: Item) -> tuple[str, str]:
     return ("", item.point) if item.product is Product.ENERGY_BID else (item.point, "")
 
 
-@lru_cache(maxsize=4096)
-def _similar_position(number: int) -> GroupRule:
-    def rule(members: Sequence[Submission], criteria: Criteria) -> ItemFaults:
-        """Selling at one point of a similar group and buying at another, by separate submissions (4.4.6.1(4))."""
-        groups = criteria.network.groups
-        sellers: dict[Hour, dict[str, Item]] = defaultdict(dict)
-        for each in members:
-            for hour in each.hours:
-                if groups.get(hour, {}).get(point := _ends(each.item)[0]) == number:
-                    sellers[hour].setdefault(point, each.item)
-        for each in members:
-            for hour in each.hours:
-                if groups.get(hour, {}).get(point := _ends(each.item)[1]) == number:
-                    for sold_at, other in sellers[hour].items():
-                        if sold_at != point and other != each.item:
-                            message = f"It buys at {point}, and {other.label} sells at a point electrically similar."
-                            yield each.item, hour, Check.SIMILAR_POSITION, message
-                            break
+def similar_position(number: int, members: Sequence[Submission], criteria: Criteria) -> ItemFaults:
+    """Selling at one point of a similar group and buying at another, by separate submissions (4.4.6.1(4))."""
 
-    return rule
+    def legs(end: int) -> Iterator[tuple[Item, Hour, str]]:
+        for each in members:
+            point = _ends(each.item)[end]
+            in_group = (hour for hour in each.hours if criteria.network.groups.get(hour, {}).get(point) == number)
+            yield from ((each.item, hour, point) for hour in in_group)
+
+    sellers: dict[Hour, list[tuple[Item, str]]] = defaultdict(list)
+    for item, hour, point in legs(0):
+        sellers[hour].append((item, point))
+    for item, hour, point in legs(1):
+        if other := next((seller for seller, sold_at in sellers[hour] if sold_at != point and seller != item), None):
+            message = f"It buys at {point}, and {other.label} sells at a point that is electrically similar."
+            yield item, hour, Check.SIMILAR_POSITION, message
+
+
+@cache
+def _similar_group(number: int) -> GroupRule:
+    return partial(similar_position, number)
 
 
 def fast_regulation(offers: Sequence[Submission], criteria: Criteria) -> ItemFaults:
@@ -105,14 +75,11 @@ def groups_of(item: Item, criteria: Criteria) -> Iterator[tuple[GroupRule, Hasha
     resource = criteria.resource(item)
     if item.resource:
         yield linked_offers, (item.qse, item.resource)
-    if item.product is Product.AS_OFFER:
-        if resource and getattr(resource, "fast_regulation", False):
-            yield fast_regulation, None
-    elif point := criteria.portfolio.point(item):
-        yield crossing, point
+    if item.product is Product.AS_OFFER and resource and resource.fast_regulation:
+        yield fast_regulation, None
     if criteria.network.groups and item.product in (*_VIRTUAL, Product.PTP_BID):
         numbers = {of_hour.get(end) for of_hour in criteria.network.groups.values() for end in _ends(item)}
-        yield from ((_similar_position(number), None) for number in numbers if number is not None)
+        yield from ((_similar_group(number), None) for number in numbers if number is not None)
 
 
 def counts(submissions: Sequence[Submission], criteria: Criteria) -> ItemFaults:
@@ -127,8 +94,8 @@ def counts(submissions: Sequence[Submission], criteria: Criteria) -> ItemFaults:
         item = submission.item
         if item.point:
             counted[key := (item.qse, item.product, item.point)] += 1
-            if (count := counted[key]) > at_point:
-                yield item, None, Check.IDS_AT_POINT, f"This is ID number {count} at {item.point}, beyond {at_point}."
+            if counted[key] > at_point:
+                yield item, None, Check.IDS_AT_POINT, f"{item.qse} has more than {at_point} such IDs at {item.point}."
         elif item.product is ptp:
             counted[item.qse] += 1
             hours += len(submission.hours)

@@ -1,21 +1,36 @@
 """Judges a day's submissions, and on a later call judges again only what an edit can have changed."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 from qse_desk.market.findings import Finding
-from qse_desk.market.products import Item
+from qse_desk.market.products import Item, Product
 from qse_desk.market.submissions import Submission
 from qse_desk.protocols.validation import single, together
 from qse_desk.protocols.validation.context import Context, Criteria
+from qse_desk.protocols.validation.crossing import Crossing
 
-_Group = tuple[together.GroupRule, Hashable]
+
+def _findings(faults: together.ItemFaults, criteria: Criteria) -> list[Finding]:
+    return [finding for fault in faults if (finding := criteria.finding(*fault))]
 
 
-class _Judged(NamedTuple):
-    submission: Submission
-    findings: list[Finding]
+class _Group:
+    """A few submissions that one rule judges together, afresh whenever one of them changes."""
+
+    def __init__(self, rule: together.GroupRule, criteria: Criteria) -> None:
+        self._rule, self._criteria = rule, criteria
+        self._members: dict[Item, Submission] = {}
+
+    def change(self, item: Item, before: Submission | None, after: Submission | None) -> None:
+        if after:
+            self._members[item] = after
+        else:
+            del self._members[item]
+
+    def findings(self) -> list[Finding]:
+        members = [self._members[item] for item in sorted(self._members)]
+        return _findings(self._rule(members, self._criteria), self._criteria)
 
 
 class _Party:
@@ -23,39 +38,47 @@ class _Party:
 
     def __init__(self, criteria: Criteria) -> None:
         self._criteria = criteria
-        self._judged: dict[Item, _Judged] = {}
-        self._members: dict[_Group, dict[Item, Submission]] = defaultdict(dict)
-        self._of_group: dict[_Group, list[Finding]] = {}
+        self._judged: dict[Item, Submission] = {}
+        self._groups: dict[Hashable, _Group | Crossing] = {}
+        self._found: dict[Hashable, list[Finding]] = {}  # by item and by group
+        self._counted: tuple[list[Item], list[Finding]] | None = None
 
-    def _findings(self, faults: together.ItemFaults) -> list[Finding]:
-        make = self._criteria.finding
-        return [finding for fault in faults if (finding := make(*fault))]
+    def _groups_of(self, item: Item) -> Iterator[_Group | Crossing]:
+        for rule, key in together.groups_of(item, self._criteria):
+            yield self._groups.setdefault((rule, key), _Group(rule, self._criteria))
+        if item.product is not Product.AS_OFFER and (point := self._criteria.portfolio.point(item)):
+            if point not in self._groups:
+                self._groups[point] = Crossing(self._criteria)
+            yield self._groups[point]
+
+    def _change(self, item: Item, after: Submission | None) -> list[_Group | Crossing]:
+        before = self._judged.pop(item, None)
+        self._found.pop(item, None)
+        if after:
+            self._judged[item] = after
+            if own := _findings(((item, *fault) for fault in single.faults(after, self._criteria)), self._criteria):
+                self._found[item] = own
+            if before and item.product is Product.PTP_BID and len(before.hours) != len(after.hours):
+                self._counted = None
+        groups = list(self._groups_of(item))
+        for group in groups:
+            group.change(item, before, after)
+        return groups
 
     def findings(self, submissions: Sequence[Submission]) -> list[Finding]:
-        criteria, found = self._criteria, list[Finding]()
-        stale: dict[_Group, None] = {}
-        for submission in submissions:
-            item = submission.item
-            judged = self._judged.get(item)
-            if judged is None or judged.submission is not submission:
-                own = self._findings((item, *fault) for fault in single.faults(submission, criteria))
-                judged = self._judged[item] = _Judged(submission, own)
-                for group in together.groups_of(item, criteria):
-                    self._members[group][item] = submission
-                    stale[group] = None
-            found += judged.findings
-        if len(self._judged) > len(submissions):
-            for item in self._judged.keys() - {submission.item for submission in submissions}:
-                del self._judged[item]
-                for group in together.groups_of(item, criteria):
-                    del self._members[group][item]
-                    stale[group] = None
-        for group in stale:
-            rule, _ = group
-            self._of_group[group] = self._findings(rule(list(self._members[group].values()), criteria))
-        for findings in self._of_group.values():
-            found += findings
-        return found + self._findings(together.counts(submissions, criteria))
+        items, judged = [each.item for each in submissions], self._judged
+        changed = [each for each in submissions if judged.get(each.item) is not each]
+        stale = [group for each in changed for group in self._change(each.item, each)]
+        if len(judged) > len(items):
+            stale += [group for item in judged.keys() - items for group in self._change(item, None)]
+        for group in dict.fromkeys(stale):
+            self._found[group] = group.findings()
+        if self._counted is None or self._counted[0] != items:
+            self._counted = items, _findings(together.counts(submissions, self._criteria), self._criteria)
+        found: list[Finding] = []
+        for some in (*self._found.values(), self._counted[1]):
+            found += some
+        return found
 
 
 class Validator:
@@ -68,9 +91,11 @@ class Validator:
     def findings(self, submissions: Iterable[Submission]) -> list[Finding]:
         """Give each item once, in sending order: that decides which ones are beyond a count limit."""
         of_party: dict[str, list[Submission]] = defaultdict(list)
-        party_of = self._context.portfolio.counter_party
+        of_qse: dict[str, list[Submission]] = {}
         for submission in submissions:
-            of_party[party_of(submission.item.qse)].append(submission)
+            if (qse := submission.item.qse) not in of_qse:
+                of_qse[qse] = of_party[self._context.portfolio.counter_party(qse)]
+            of_qse[qse].append(submission)
         found = []
         for name, own in of_party.items():
             if name not in self._parties:
