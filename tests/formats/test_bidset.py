@@ -11,7 +11,7 @@ from qse_desk.formats import xml
 from qse_desk.formats.book import bidset
 from qse_desk.formats.book.bidset_reading import read_bid_set
 from qse_desk.formats.contents import QseNeededError
-from qse_desk.formats.reading import read_file
+from qse_desk.formats.reading import Options, read_file
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.portfolio import Resource, ResourceKind
 from qse_desk.market.products import Product
@@ -39,7 +39,7 @@ def texts(element, *names):
 
 
 def read(content, qse="QABC"):
-    [file] = read_file("set.xml", content, qse)
+    [file] = read_file("set.xml", content, Options(qse))
     return file.contents
 
 
