@@ -49,7 +49,8 @@ def clock_time(instant: datetime) -> str:
 
 def _printable(value: object) -> str:
     """Text from a file must not drive the terminal."""
-    return "".join(each if each.isprintable() else " " for each in str(value))
+    words = str(value)
+    return words if words.isprintable() else "".join(each if each.isprintable() else " " for each in words)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
