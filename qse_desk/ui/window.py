@@ -52,9 +52,9 @@ class MainWindow(QMainWindow):
         for menu in self._menus.values():
             menu.menuAction().setVisible(False)
         message = column(self.banner)
-        message.setContentsMargins(MARGIN, 6, MARGIN, 0)
-        body = column(message, self._stack, gap=0)
-        body.setStretch(1, 1)
+        message.setContentsMargins(MARGIN, 0, MARGIN, 6)
+        body = column(self._stack, message, gap=0)  # at the foot, so that no row moves under the mouse
+        body.setStretch(0, 1)
         self.setCentralWidget(framed(column(self.strip, row(self._rail, body, gap=0), gap=0), ""))
         self.setStatusBar(self.status)
         self.session.background.failed.connect(self.report)

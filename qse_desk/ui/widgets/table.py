@@ -137,8 +137,9 @@ class RecordTable(QWidget, Generic[R]):
 
     def set_records(self, records: Sequence[R]) -> None:
         self.model.set_records(records)
-        self.view.resizeColumnsToContents()
-        for n in range(len(self.model.columns)):
+        header = self.view.horizontalHeader()
+        for n in range(len(self.model.columns) - header.stretchLastSection()):
+            self.view.resizeColumnToContents(n)
             self.view.setColumnWidth(n, min(self.view.columnWidth(n) + 4, _WIDEST))
 
     def current(self) -> R | None:
