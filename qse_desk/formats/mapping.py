@@ -104,7 +104,7 @@ def _times(mapping: ColumnMapping, table: Table) -> Mapping[str, str | Coded]:
         given = {DAY: mapping.day, "Hour Ending": mapping.hour, INTERVAL: mapping.interval, "DSTFlag": mapping.repeated}
         return {name: column for name, column in given.items() if column}
     parts: list[tuple[Integers, Sequence[Any]]] = [
-        table.coded(mapping.day, cells.day if mapping.hour else cells.timestamp),
+        table.coded(mapping.day, cells.day if mapping.hour else _moment),
         table.coded(mapping.hour, lambda cell: _clock(mapping, cell, by_the_hour))
         if mapping.hour
         else table.constant(None),
@@ -152,3 +152,9 @@ def _start(
             "Add a column that flags the repeated hour, or give times with their offsets from UTC"
         )
     return late if repeated else early
+
+
+def _moment(cell: cells.Cell) -> datetime:
+    if isinstance(cell, str) and ":" not in cell:  # Excel's own dates do not show whether they have a time
+        raise RefusedError(f"'{cell}' has no time of day. Choose the column that holds the hour")
+    return cells.timestamp(cell)

@@ -160,7 +160,7 @@ LAYOUTS = (
         (DAY, HOUR, INTERVAL, SERVICE, "MCPC"),
         partial(read_prices, Market.RT_MCPC),
     ),
-    Layout("dam-as-prices", "DAM AS prices", (DAY, "Hour Ending", SERVICE, "MCPC"), partial(read_prices, Market.MCPC)),
+    Layout("dam-as-prices", "DAM AS prices", (DAY, "Hour Ending", "Ancillary Type", "MCPC"), partial(read_prices, Market.MCPC)),
     Layout("rt-as-prices", "Real-Time AS prices", (DAY, HOUR, INTERVAL, *_BY_COLUMN), read_by_service),
     Layout("dam-as-prices", "DAM AS prices", (DAY, HOUR, *_BY_COLUMN), read_by_service),
     Layout("dam-bus-prices", "DAM bus prices", (DAY, "Hour Ending", BUS, "LMP"), partial(read_prices, Market.BUS)),

@@ -1,13 +1,25 @@
 import zipfile
-from datetime import date
+from datetime import date, timedelta
+from itertools import permutations
 
 import openpyxl
 import pytest
+from msgspec.structs import replace
 
 from qse_desk.desk import auditing, drafting, importing, prices
+from qse_desk.desk.network import network_for
+from qse_desk.market.book import Edit
+from qse_desk.market.curves import Point
 from qse_desk.market.errors import RefusedError
+from qse_desk.market.hours import Hour
+from qse_desk.market.network import Bus, Station
 from qse_desk.market.prices import Market
-from tests.support import BID_HEADER, DAM_HEADER, DAY, RT_HEADER, D, bid, import_lines, write_lines
+from qse_desk.market.products import Item, Product
+from qse_desk.market.submissions import Submission
+from qse_desk.market.terms import FuelMix, ThreePartTerms
+from qse_desk.store import kinds, price_merging
+from tests.formats.samples import text_of
+from tests.support import BID_HEADER, DAM_HEADER, DAY, RT_HEADER, D, add, bid, import_lines, write_lines
 
 GOOD = "12/22/2026,01:00,HB_NORTH, 26.52,N"
 
@@ -91,3 +103,98 @@ def test_one_qse_is_picked_out_and_the_file_can_serve_another(workspace):
 def test_two_rows_that_disagree_on_an_hour_are_refused(workspace):
     with pytest.raises(RefusedError, match="row 3: an earlier row"):
         import_lines(workspace, BID_HEADER, "12/22/2026,1,P,QABC,50,40,B1,N,V", "12/22/2026,1,P,QABC,50,41,B1,N,V")
+
+
+CORRECTION = "DeliveryDate,DeliveryHour,SettlementPoint,SPPOriginal,SPPCorrected,PriceCorrectionTime,DSTFlag"
+VERSIONS = [
+    ("plain.csv", text_of(DAM_HEADER, "12/22/2026,01:00,HB_NORTH,10,N")),
+    ("first.csv", text_of(CORRECTION, "12/22/2026,1,HB_NORTH,10,11,12/23/2026 10:00:00,N")),
+    ("second.csv", text_of(CORRECTION, "12/22/2026,1,HB_NORTH,11,12,06/01/2027 10:00:00,N")),
+]
+
+
+@pytest.mark.parametrize("together", [True, False])
+@pytest.mark.parametrize("files", list(permutations(VERSIONS)))
+def test_the_latest_correction_wins_in_any_order(workspace, files, together):
+    for named in [files] if together else [[each] for each in files]:
+        importing.import_bytes(workspace, named)
+    [price] = prices.day_prices(workspace, Market.DAM, "HB_NORTH", DAY)
+    assert (price.price, price.source, price.corrected) == (12, "second.csv", True)
+    assert {10, 11} <= {each.set_aside for each in prices.revisions(workspace, DAY)}
+
+
+def test_a_correction_alone_gives_its_old_value_and_is_stored_once(workspace):
+    assert importing.import_bytes(workspace, [VERSIONS[1]]).files[0].note.startswith("1 price corrected")
+    assert not importing.import_bytes(workspace, [VERSIONS[1]]).change
+    assert [(r.set_aside, r.in_force, r.correction) for r in prices.revisions(workspace, DAY)] == [(10, 11, True)]
+
+
+def test_files_imported_together_keep_their_own_sources_and_show_their_conflict(workspace, monkeypatch):
+    monkeypatch.setattr(price_merging, "_RUN", 2)
+    rows = {
+        "a": "12/22/2026,1,HB_NORTH,1",
+        "b": "12/21/2026,1,HB_NORTH,2",
+        "c": "12/22/2026,2,HB_NORTH,3",
+        "d": "12/22/2026,1,HB_NORTH,4",
+    }
+    files = importing.import_bytes(workspace, [(n, text_of(DAM_HEADER, f"{row},N")) for n, row in rows.items()]).files
+    assert [bool(file.note) for file in files] == [False, False, False, True]
+    assert [(p.price, p.source) for p in prices.day_prices(workspace, Market.DAM, "HB_NORTH", DAY)] == [
+        (4, "d"),
+        (3, "c"),
+    ]
+    [conflict] = prices.revisions(workspace, DAY)
+    assert (conflict.set_aside, conflict.set_aside_source, conflict.correction) == (1, "a", False)
+
+
+def test_a_day_first_file_casts_doubt_on_its_neighbour(workspace):
+    named = [(f"{n}.csv", text_of(DAM_HEADER, f"{n}/01/2026,1,HB_NORTH,1,N")) for n in (12, 13)]
+    with pytest.raises(RefusedError, match=r"12/01/2026 in 12\.csv could be read either way"):
+        importing.import_bytes(workspace, named)
+
+
+def test_point_lists_and_the_bus_mapping(workspace):
+    dead = "DeliveryDate,HourEnding,SettlementPoint,DSTFlag"
+    import_lines(workspace, dead, "12/22/2026,01:00,OLD_RN,N", "12/22/2026,02:00,OLD_RN,N")
+    importing.import_bytes(
+        workspace,
+        [
+            ("page 1", text_of(dead, "12/22/2026,01:00,A_RN,N")),
+            ("page 2", text_of(dead, "12/22/2026,01:00,B_RN,N")),
+            ("similar", text_of("DeliveryDate,HourEnding,SettlementPoint,GroupIndex", "12/22/2026,1,A,1", "12/22/2026,1,B,1", "12/22/2026,1,C,2")),
+            ("buses", text_of("ELECTRICAL_BUS,VOLTAGE_LEVEL,SUBSTATION,RESOURCE_NODE", "0001,138,MILL,", "0002,13.8,MILL,A_RN")),
+        ],
+    )  # fmt: skip
+    with workspace.reading() as reader:
+        network = network_for(reader, DAY)
+        assert reader.all(kinds.STATIONS) == [Station("MILL", (Bus("0001", D(138)), Bus("0002", D("13.8"), "A_RN")))]
+    assert network.de_energized == {"1": ("A_RN", "B_RN"), "2": ("OLD_RN",)}
+    assert [network.are_similar("A", other, Hour.HE1) for other in "BC"] == [True, False]
+
+
+def test_a_report_that_is_not_used_is_no_error(cli, tmp_path):
+    path = write_lines(tmp_path / "plan.csv", "DeliveryDate,HourEnding,AncillaryType,Quantity", "12/22/2026,1,RRS,2300")
+    ran = cli("import", path)
+    assert ran.code == 0
+    assert "Skipped" in ran.out
+    assert "The DAM AS Plan" in ran.out
+
+
+def test_a_replaced_draft_keeps_what_the_file_cannot_say(workspace):
+    item, fuel = Item("QABC", DAY, Product.THREE_PART_OFFER, resource="UNIT1"), FuelMix(D(100), D(0))
+    terms = ThreePartTerms((Point(D(50), D(20)),), curve_fuel=fuel, inclusive=False)
+    add(workspace, Submission(item, {Hour.HE1: terms}, timedelta(hours=-6)))
+    header = "Delivery Date,Hour Ending,QSE,Resource Name,Settlement Point Name,QSE submitted Curve-MW1,QSE submitted Curve-Price1"
+    import_lines(workspace, header, "12/22/2026,1,QABC,UNIT1,P,60,25", "12/22/2026,2,QABC,UNIT1,P,60,25")
+    kept = ThreePartTerms((Point(D(60), D(25)),), curve_fuel=fuel, inclusive=False)
+    assert drafting.open_day(workspace, DAY).book.submissions() == [
+        Submission(item, {Hour.HE1: kept, Hour.HE2: kept}, timedelta(hours=-6))
+    ]
+
+
+def test_the_books_own_layout_replaces_a_draft_whole(workspace, cli, tmp_path):
+    add(workspace, plain := bid())
+    cli("export", "--day", DAY, "--format", "csv", "--out", tmp_path / "out")
+    drafting.save(workspace, "Expiry", [Edit(plain, replace(plain, expiry=timedelta(hours=-6)))])
+    importing.import_files(workspace, [tmp_path / "out"])
+    assert drafting.open_day(workspace, DAY).book.submissions() == [plain]

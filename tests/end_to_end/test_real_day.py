@@ -1,11 +1,14 @@
 """Operating Day 2025-01-30 on ERCOT's own files. The expected figures were calculated apart from this code."""
 
 import json
+from datetime import date
 
 import pytest
 
+from qse_desk.desk import importing, prices
+from qse_desk.market.prices import Market
 from qse_desk.ui.credit.gauge import CreditGauge
-from tests.support import D, ercot
+from tests.support import D, add, ercot, submission
 from tests.ui.driving import dialog, drop
 
 DAY = "2025-01-30"
@@ -44,3 +47,42 @@ def test_each_item_of_the_sample_book(cli):
         ours = {item.get("id") or item["resource"]: D(item["exposure"]) for item in report["items"]}
         theirs = {name: D(amount) for name, amount in expected[f"exposure with e1={e1} e2={e2}"].items()}
         assert ours | {"total": D(report["exposure"])} == pytest.approx(theirs, abs=D("0.01"))
+
+
+def test_every_reference_file_imports_or_is_skipped_by_name(workspace):
+    paths = sorted(path for folder in ("layouts", "autumn-2024") for path in ercot(folder).rglob("*") if path.is_file())
+    skipped = {}
+    for path in paths:  # each is asked for by itself, so one that is not known would be refused
+        for file in importing.import_files(workspace, [path]).files:
+            if file.kind == "skipped":
+                skipped[path.name[-20:]] = file.label.partition(":")[0]
+            else:
+                assert file.rows, file
+    assert sorted(skipped) == sorted(
+        name[-20:]
+        for name in (
+            "60_dam_ptp_obl_opt.csv",
+            "60_dam_ptp_obl_opt_awards.csv",
+            "np4-33-cd.csv",
+            "01.PNMNP4790_xml.zip",
+            "02.PNMNP4790_csv.zip",
+        )
+    )
+    assert skipped["01.PNMNP4790_xml.zip"] == "Peaker Net Margin"
+    [price] = prices.day_prices(workspace, Market.RT, "LZ_RAYBN", date(2026, 9, 29))
+    assert price.price == D("19.42")  # the file lists 19.04, the energy-weighted price, first
+
+
+@pytest.mark.parametrize(
+    ("day", "hours", "bid_uses", "offer_uses"),
+    [(date(2024, 11, 3), ("2", "2R"), "2491.35", "792.58"), (date(2024, 11, 5), ("2",), "2469.90", "797.23")],
+)
+def test_credit_across_the_autumn_day(cli, workspace, day, hours, bid_uses, offer_uses):
+    cli("import", ercot("autumn-2024"), *ercot("day-2025-01-30").glob("*2024.xlsx"))
+    cli("set", "credit.e1", "0")
+    uses = {"energy-bid": D(bid_uses), "energy-only-offer": D(offer_uses)}
+    add(workspace, *(submission(p, "100@500", h, day=day, id=f"H{h}", point="HB_WEST") for p in uses for h in hours))
+    items = cli("credit", "--day", day, "--json").json["items"]
+    assert {(item["product"], item["id"]): D(item["exposure"]) for item in items} == pytest.approx(
+        {(product, f"H{hour}"): amount for product, amount in uses.items() for hour in hours}, abs=D("0.01")
+    )
