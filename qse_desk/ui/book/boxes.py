@@ -132,6 +132,7 @@ class PointBoxes(QWidget):
             pair = self._form.number(f"{self._noun} {n} MW"), self._form.number(f"{self._noun} {n} price")
             for line, box in enumerate(pair):
                 self._grid.addWidget(box, line, n)
+                self._grid.setColumnStretch(n, 1)
                 box.block_pasted.connect(self._paste)
             self.pairs.append(pair)
 

@@ -17,7 +17,7 @@ from qse_desk.ui import text
 from qse_desk.ui.book import pasting
 from qse_desk.ui.book.grid import BookGrid
 from qse_desk.ui.book.pasting import Area
-from qse_desk.ui.book.sheet import READ_ONLY, free_id
+from qse_desk.ui.book.sheet import READ_ONLY, free_ids
 
 _AT_ONCE = 1000  # cells; more than these are worked out off the screen's thread
 
@@ -157,10 +157,8 @@ class Commands(QObject):
         product, book = self._model.product, self._session.book
         if "id" not in product.spec.key:
             raise RefusedError(f"Only one {product.spec.name} can have this name. Add a row, and paste the hours in.")
-        taken, edits = {item.id for item in (*book.drafts, *book.standings)}, []
-        for draft in self.selected_drafts():
-            taken.add(name := free_id(product, taken))
-            edits.append(Edit(None, replace(draft, item=replace(draft.item, id=name))))
+        pairs = zip(self.selected_drafts(), free_ids(book, product), strict=False)
+        edits = [Edit(None, replace(draft, item=replace(draft.item, id=name))) for draft, name in pairs]
         self._model.save("Added", edits)
         if first := edits[0].after:
             self._grid.go_to(first.item, "id")

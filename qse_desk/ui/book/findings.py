@@ -7,13 +7,15 @@ from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
 from qse_desk.market.findings import Finding, Severity
+from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item
 from qse_desk.ui import text, theme
 from qse_desk.ui.book.looks import PICTURES, TONES, RowLook, remarks, sentence
-from qse_desk.ui.session import Session
+from qse_desk.ui.book.model import BookModel
 from qse_desk.ui.widgets.basics import button, icon_button, label, row, set_tone
 from qse_desk.ui.widgets.table import Column, RecordTable
 
+_MEND = "F2 edits it, and Esc drops it."
 _COLUMNS: list[Column[Finding]] = [
     Column("Finding", lambda each: each.severity.capitalize(), tone=lambda each: TONES[each.severity]),
     Column("Item", lambda each: each.item.label),
@@ -34,9 +36,10 @@ class FindingsLine(QFrame):
 
     chosen = Signal(object)
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, model: BookModel) -> None:
         super().__init__()
-        self._session = session
+        self._model, self._session = model, model.session
+        self._unsaved: list[Finding] = []
         self.all: list[Finding] = []  # errors first
         self.shown: Finding | None = None
         self._cursor: tuple[Item, str] | None = None
@@ -55,10 +58,26 @@ class FindingsLine(QFrame):
         self._layout.setStretch(1, 1)
         self.setLayout(self._layout)
 
+    def unsaved_changed(self) -> bool:
+        """Text that waits in a cell is listed too: the cell may be out of sight when the book is sent."""
+        before, book = self._unsaved, self._session.book
+        self._unsaved = [
+            Finding(
+                item, column if isinstance(column, Hour) else None, Severity.WARNING, "Not saved", "", message, _MEND
+            )
+            for (item, column), typed in self._model.unsaved.items()
+            if item in book.drafts and (message := f"'{typed}' was typed, and is not in the book")
+        ]
+        return self._unsaved != before
+
     def refresh(self) -> None:
         session, book = self._session, self._session.book
         spoken_of = (each for each in book.standings.values() if each.remarks and session.qse in (None, each.item.qse))
-        found = [*(finding for standing in spoken_of for finding in remarks(book, standing)), *session.findings]
+        found = [
+            *self._unsaved,
+            *(each for standing in spoken_of for each in remarks(book, standing)),
+            *session.findings,
+        ]
         self.all = sorted(found, key=lambda finding: finding.severity is not Severity.ERROR)
         counted = Counter(finding.severity for finding in found)
         words = ", ".join(text.count(counted[severity], severity) for severity in Severity if counted[severity])
@@ -79,7 +98,8 @@ class FindingsLine(QFrame):
         if not self._cursor:
             return []
         item, column = self._cursor
-        found = (each for each in RowLook(self._session, item).findings if each.hour in (column, None))
+        own = (*(each for each in self._unsaved if each.item == item), *RowLook(self._session, item).findings)
+        found = (each for each in own if each.hour in (column, None))
         return sorted(found, key=lambda finding: (finding.severity is not Severity.ERROR, finding.hour is None))
 
     def step(self, by: int) -> None:

@@ -14,9 +14,11 @@ from qse_desk.ui.session import Session
 
 
 def complete_from(box: QLineEdit, names: Iterable[str]) -> None:
-    if old := box.completer():
-        old.deleteLater()
-    completer = QCompleter(list(names), box)
+    if box.completer():
+        box.setCompleter(None)
+    if not (names := list(names)):
+        return
+    completer = QCompleter(names, box)
     completer.setCaseSensitivity(Qt.CaseSensitivity.CaseInsensitive)
     completer.setFilterMode(Qt.MatchFlag.MatchContains)
     box.setCompleter(completer)

@@ -14,7 +14,7 @@ from qse_desk.market.portfolio import Resource, ResourceKind
 from qse_desk.market.products import KEY_LABELS, Item, Product
 from qse_desk.market.submissions import Submission
 from qse_desk.ui.book.names import Names, complete_from
-from qse_desk.ui.book.sheet import free_id
+from qse_desk.ui.book.sheet import free_ids
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import label
 from qse_desk.ui.widgets.dialogs import FormDialog
@@ -38,9 +38,7 @@ class NewItemDialog(FormDialog):
         for each in product.spec.services:
             self.service.addItem(each.label, each.value)
         if "id" in self.fields:
-            self.fields["id"].setText(
-                free_id(product, (item.id for item in (*session.book.drafts, *session.book.standings)))
-            )
+            self.fields["id"].setText(next(free_ids(session.book, product)))
         if "resource" in self.fields:
             self.fields["point"] = QLineEdit(placeholderText="Needed only for a Resource that is not on record")
             self.form.addRow("Its point", self.fields["point"])

@@ -44,7 +44,7 @@ class BookPage(Page):
         self.filter = filter_box(self.model.set_filter)
         self.filter.setToolTip("Any part of a name or a status, or the word error or warning")
         self.bar, self.editor, self.chart = TermsBar(self.grid), HourEditor(self.model), CurveChart(session)
-        self.findings, self.findings_list = FindingsLine(session), findings_table()
+        self.findings, self.findings_list = FindingsLine(self.model), findings_table()
         self.empty = EmptyState(
             "book",
             button("Add one", menus.new_item.trigger, "add", "primary"),
@@ -89,6 +89,7 @@ class BookPage(Page):
         session.book_changed.connect(self.invalidate)
         session.credit_changed.connect(self.model.repainted)
         session.findings_changed.connect(self._show_findings)
+        self.model.repainted.connect(lambda: self.findings.unsaved_changed() and self._show_findings())
         session.closing.connect(grid.finish_typing)
         grid.selectionModel().currentChanged.connect(self._follow_soon)
         grid.selectionModel().selectionChanged.connect(self._follow_soon)

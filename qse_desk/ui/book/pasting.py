@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qse_desk.formats.writing import as_text, delimited
@@ -11,7 +11,7 @@ from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item
 from qse_desk.market.submissions import Submission
-from qse_desk.ui.book.sheet import HEADINGS, READ_ONLY, Row, Sheet, heading
+from qse_desk.ui.book.sheet import HEADINGS, READ_ONLY, Row, Sheet, free_ids, heading
 
 Block = list[list[str]]
 
@@ -77,18 +77,22 @@ def _tiled(block: Block, height: int, width: int) -> Block:
 def _rows(sheet: Sheet, area: Area, block: Block) -> list[Row]:
     if columns := _headed(sheet, block[0]):
         block = block[1:]
+    elif block == [block[0][:1]]:  # one cell goes to every selected hour, or else down the first selected column
+        columns = _typed_columns(sheet, range(area.columns.start, len(sheet.columns)))
+        hours = [column for column in _typed_columns(sheet, area.columns) if isinstance(column, Hour)]
+        return [dict.fromkeys(hours or columns[:1], block[0][0])] * len(area.rows)
     else:
         columns = _typed_columns(sheet, range(area.columns.start, len(sheet.columns)))
-        if isinstance(sheet.columns[area.columns.start], Hour) or block == [block[0][:1]]:
-            block = _tiled(block, len(area.rows), len(_typed_columns(sheet, area.columns)) or 1)
+        if isinstance(sheet.columns[area.columns.start], Hour):
+            block = _tiled(block, len(area.rows), len(area.columns))
     for n, line in enumerate(block, 1):
         if any(cell.strip() for cell in line[len(columns) :]):
             raise RefusedError(f"Row {n} of the block has {len(line)} cells, and there is room for {len(columns)}.")
     return [dict(zip(columns, line, strict=False)) for line in block]
 
 
-def _by_name(sheet: Sheet, row: Row, taken: Sequence[str]) -> Edit:
-    item = sheet.named(row, taken)
+def _by_name(sheet: Sheet, row: Row, ids: Iterator[str]) -> Edit:
+    item = sheet.named(row, ids)
     if item is None:
         needed = [*([] if sheet.qse else ["qse"]), *sheet.product.spec.key]
         raise RefusedError(f"a new row needs its {' and '.join(HEADINGS[name] for name in needed if name != 'id')}.")
@@ -100,7 +104,7 @@ def pasted(sheet: Sheet, area: Area, block: Block, *, as_prices: bool = False) -
     """Rows that carry an item's whole name go to that item, or add it. Any others go where they are pasted."""
     rows = _rows(sheet, area, block)
     named = any(set(sheet.product.spec.key) <= row.keys() for row in rows)
-    ids = [row["id"].strip() for row in rows if "id" in row]
+    ids = free_ids(sheet.book, sheet.product, (row["id"].strip() for row in rows if "id" in row))
     edits: dict[Item, Edit] = {}
     for n, row in enumerate(rows):
         if as_prices:
@@ -119,5 +123,4 @@ def pasted(sheet: Sheet, area: Area, block: Block, *, as_prices: bool = False) -
         except RefusedError as cause:
             raise RefusedError(f"Nothing was pasted. Row {n + 1} of the block: {cause}") from None
         edits[edit.after.item] = edit
-        ids.append(edit.after.item.id)
     return list(edits.values())

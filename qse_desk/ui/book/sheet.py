@@ -1,7 +1,7 @@
 """One product's items as rows of text, and what typing into those rows does to the book."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import count
@@ -53,9 +53,10 @@ def read_cell(typed: str, item: Item, old: Terms | None) -> Terms | None:
     return _terms(typed, Item("", item.day, item.product, service=item.service))
 
 
-def free_id(product: Product, taken: Iterable[str]) -> str:
-    used, letter = set(taken), _ID_LETTERS.get(product, "A")
-    return next(name for n in count(1) if (name := f"{letter}{n:02}") not in used)
+def free_ids(book: Book, product: Product, also_taken: Iterable[str] = ()) -> Iterator[str]:
+    """The ID of an item that was sent and then deleted is not free: it may still be live."""
+    taken, letter = {*also_taken, *(item.id for item in (*book.drafts, *book.standings))}, _ID_LETTERS.get(product, "A")
+    yield from (name for n in count(1) if (name := f"{letter}{n:02}") not in taken)
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Sheet:
             raise RefusedError("Terms for one service do not fit another. Add a row for the other service.")
         return Edit(before, self.filled(replace(before, item=renamed), row))
 
-    def named(self, row: Row, taken: Iterable[str] = ()) -> Item | None:
+    def named(self, row: Row, ids: Iterator[str] | None = None) -> Item | None:
         """The item that a row names, or None while part of its name is missing. A missing ID is made up."""
         key = {name: words for name, words in self._key(row).items() if words}
         resource = self.portfolio.resources.get(key.get("resource", ""))
@@ -103,9 +104,7 @@ class Sheet:
         if not all(key.get(name) for name in ("qse", *self.product.spec.key) if name != "id"):
             return None
         if "id" in self.product.spec.key and "id" not in key:
-            # One that was sent and then deleted may still be live, so its ID is not free.
-            used = (item.id for item in (*self.book.drafts, *self.book.standings))
-            key["id"] = free_id(self.product, (*used, *taken))
+            key["id"] = next(ids or free_ids(self.book, self.product))
         return Item(day=self.book.day, product=self.product, **key)
 
     def filled(self, submission: Submission, row: Row) -> Submission:
@@ -122,6 +121,9 @@ class Sheet:
 
     def _key(self, row: Row) -> dict[str, str]:
         key = {name: row[name].strip() for name in ("qse", *self.product.spec.key) if name in row}
+        for name, words in key.items():
+            if "@" in words:  # a block of hours that was pasted too far to the left
+                raise RefusedError(f"'{words}' belongs in an hour, and not under {HEADINGS[name]}.")
         key = {name: words if name == "id" else words.upper() for name, words in key.items()}
         if (qse := key.get("qse")) and self.portfolio.qses and qse not in self.portfolio.qses:
             raise RefusedError(f"There is no QSE {qse}. Add it under Book, QSEs.")

@@ -1,0 +1,136 @@
+"""The Book page on a day of 4,000 items and 20,000 item-hours, driven by keys and timed until it has been painted."""
+
+import statistics
+import time
+from itertools import pairwise
+from random import Random
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from qse_desk.desk import checking, credit, settings
+from qse_desk.desk.workspace import Workspace
+from qse_desk.market.hours import Hour
+from qse_desk.ui.application import open_window
+from tests.benchmarks.harness import Result, seconds
+from tests.support import DAY, Clock, add, bid, load_prices, submission
+
+POINTS = [f"NODE_{n:03}" for n in range(120)]
+BIDS, OFFERS, PATHS, HOURS_EACH = 3000, 500, 500, 5
+
+
+def book(random):
+    def hours():
+        first = random.randint(1, 24 - HOURS_EACH + 1)
+        return f"{first}-{first + HOURS_EACH - 1}"
+
+    def terms(least):
+        return f"{random.randint(1, 80)}@{least + random.randint(0, 999) / 100}"
+
+    for n in range(BIDS):
+        curve = "; 90@15; 100@12" if n % 4 == 0 else ""
+        yield bid(terms(20) + curve, hours(), id=f"B{n:04}", point=POINTS[n % len(POINTS)])
+    for n in range(OFFERS):
+        yield submission("energy-only-offer", terms(29), hours(), id=f"O{n:04}", point=POINTS[n % len(POINTS)])
+    for n in range(PATHS):
+        source, sink = random.sample(POINTS, 2)
+        yield submission("ptp-bid", terms(0), hours(), id=f"P{n:04}", source=source, sink=sink)
+
+
+class Driver:
+    def __init__(self, window):
+        self.window, self.session, self.page = window, window.session, window.page("Book")
+
+    def wait(self, done):
+        while not done():
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        QApplication.processEvents()  # the painting that follows
+
+    def settle(self):
+        self.wait(lambda: not self.session.background.running)
+
+    def timed(self, act, *, judged=False):
+        """Seconds until the screen shows the result, with new findings and credit if the book was changed."""
+        self.settle()
+        session, before, checks = self.session, self.session.credit, []
+        connection = session.findings_changed.connect(lambda: checks.append(session.checked))
+        start = time.perf_counter()
+        act()
+        self.wait(lambda: not judged or (any(checks) and session.credit is not before))
+        taken = time.perf_counter() - start
+        session.disconnect(connection)
+        return taken
+
+    def edit(self, n):
+        self.page.go_to(item := self.page.model.items[n * 97], Hour.HE12)
+        QTest.keyClicks(self.page.grid, "0")
+        QTest.keyClicks(self.page.grid.editor, f".5@{21 + n}")  # under the least MW, so that it has a finding to show
+        before = self.session.credit.items[item].exposure
+        taken = self.timed(lambda: QTest.keyClick(self.page.grid.editor, Qt.Key.Key_Return), judged=True)
+        assert any(each.hour is Hour.HE12 for each in self.session.findings_of[item])
+        assert self.session.credit.items[item].exposure != before
+        return taken
+
+    def paste(self, random):
+        lines = (
+            "\t".join(f"{random.randint(1, 99)}@{random.randint(2000, 2800) / 100}" for _ in range(20))
+            for _ in range(500)
+        )
+        QApplication.clipboard().setText("\r\n".join(lines))
+        self.page.go_to(self.page.model.items[0], Hour.HE1)
+        taken = self.timed(lambda: self.window.trigger("Paste"), judged=True)
+        assert len(self.session.book.submission(self.page.model.items[499]).hours) >= 20
+        return taken
+
+    def longest_pause(self, act):
+        self.settle()
+        ticks, timer = [time.perf_counter()], QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+        timer.start()
+        act()
+        self.settle()
+        timer.stop()
+        return max(later - earlier for earlier, later in pairwise([*ticks, time.perf_counter()]))
+
+
+def fill(workspace):
+    random = Random(3)
+    prices = dict.fromkeys(POINTS, lambda day, hour: random.randint(1500, 4500) / 100)
+    load_prices(workspace, prices, prices)
+    settings.put(workspace, "credit.limit", "50000000")
+    add(workspace, *book(random))
+
+
+def run(folder):
+    application = QApplication.instance() or QApplication([])
+    with Workspace(folder, Clock()) as workspace:
+        fill(workspace)
+        afresh = seconds(lambda: (checking.check(workspace, DAY), credit.credit(workspace, DAY)), 3)
+        me = Driver(open_window(workspace))
+        me.settle()
+        grid, random = me.page.grid, Random(4)
+        edit = statistics.median(me.edit(n) for n in range(21))
+        note = f"checking and pricing the day afresh takes {afresh * 1000:.0f} ms"
+        yield Result("an edit, to its findings and credit on screen", edit * 1000, "ms", 50, note=note)
+        columns = [me.page.model.columns.index(each) for each in ("point", "exposure", Hour.HE12)]
+        sorts = [me.timed(lambda n=n: grid.sortByColumn(n, Qt.SortOrder.DescendingOrder)) for n in columns]
+        yield Result("the slowest of three sorts", max(sorts), "s", 1)
+        filters = [me.timed(lambda w=w: me.page.filter.setText(w)) for w in ("node_01", "error", "")]
+        yield Result("the slowest of three filters", max(filters), "s", 1)
+        yield Result("select all", me.timed(lambda: me.window.trigger("Select all")), "s", 1)
+
+        def reopen():
+            me.session.select_day(DAY.replace(day=1))
+            me.session.select_day(DAY)
+
+        yield Result("longest pause while the day is opened", me.longest_pause(reopen) * 1000, "ms", 100)
+        yield Result("longest pause while it is reloaded", me.longest_pause(me.session.reload) * 1000, "ms", 100)
+        pastes = []
+        for _ in range(3):
+            pastes.append(me.paste(random))
+            me.window.trigger("Undo")
+            me.settle()
+        yield Result("a 10,000-cell paste, to its findings and credit", statistics.median(pastes), "s", 1)
+        me.window.close()
+        application.processEvents()
