@@ -98,7 +98,7 @@ def fill(workspace):
     random = Random(3)
     prices = dict.fromkeys(POINTS, lambda day, hour: random.randint(1500, 4500) / 100)
     load_prices(workspace, prices, prices)
-    settings.put(workspace, "credit.limit", "50000000")
+    settings.change(workspace, "credit.limit", "50000000")
     add(workspace, *book(random))
 
 
