@@ -49,7 +49,7 @@ class _Judges:
 
 class Session(QObject):
     reloaded = Signal()  # the day, the QSE or anything stored has changed, other than by `edit`
-    edited = Signal(object)  # the Edits of one `edit`, just before `book_changed`
+    edited = Signal(object, object)  # the Book as it was and the Edits made to it, just before `book_changed`
     book_changed = Signal()
     credit_changed = Signal()
     findings_changed = Signal()
@@ -125,9 +125,9 @@ class Session(QObject):
             raise RefusedError(f"This change is for {min(days)}, and the window has moved to {self.day}.")
         drafting.check_edits(self.book, edits)
         self._unsaved.append(edits)
-        self.book = self.book.edited(edits)
+        before, self.book = self.book, self.book.edited(edits)
         self.background.write(partial(self._save, summary, edits), self._saved, self._not_saved)
-        self.edited.emit(edits)
+        self.edited.emit(before, edits)
         self.book_changed.emit()
         self.saving_changed.emit()
         self._judge()

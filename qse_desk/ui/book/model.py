@@ -1,5 +1,6 @@
 """One product's items as a grid: a row for each item, a column for each hour, and a blank row for the next item."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -42,8 +43,10 @@ class BookModel(QAbstractTableModel):
         self.unsaved: dict[tuple[Item, str], str] = {}
         self.renamed: dict[Item, Item] = {}  # since the rows were last arranged
         self._filter: list[str] = []
-        self._edited: set[Item] = set()
+        self._added: set[Item] = set()
+        self.counts: Mapping[Product, int] = Counter()  # of rows, before the filter
         self._view: object = None
+        self._arranged_for: Book | None = None
         session.edited.connect(self._note_edits)
 
     @property
@@ -82,9 +85,14 @@ class BookModel(QAbstractTableModel):
         session, fields = self.session, self._fields()
         columns = (*fields, *hours_of(session.day), *(["expiry"] if self.product.spec.expires else []))
         view = session.day, session.loaded, session.qse, self.product, columns, self._filter
+        if view == self._view and session.book is self._arranged_for:
+            self.repainted.emit()
+            return
+        self._arranged_for = session.book
+        self.counts = Counter(item.product for item in rows_of(session.book, session.qse))
         staying = [self.renamed.get(item, item) for item in self.items] if view == self._view else None
         items = self._arranged(staying, columns)
-        self._view, self._edited = view, set()
+        self._view, self._added = view, set()
         if staying is None or items != self.items:
             self.beginResetModel()
             self.items, self.fields, self.columns = items, fields, columns
@@ -103,7 +111,7 @@ class BookModel(QAbstractTableModel):
         items = [item for item in rows_of(book, self.session.qse) if item.product is product]
         items.sort(key=lambda item: (book.drafts.get(item) or book.standings[item]).order)
         if self._filter:
-            pinned = {*staying, *self._edited} if staying is not None else set()
+            pinned = {*staying, *self._added} if staying is not None else set()
             items = [item for item in items if item in pinned or self._matches(item)]
         by, order = self.sorted_by
         if by not in columns:
@@ -140,12 +148,15 @@ class BookModel(QAbstractTableModel):
 
         return key
 
-    def _note_edits(self, edits: Sequence[Edit]) -> None:
+    def _note_edits(self, before: Book, edits: Sequence[Edit]) -> None:
+        same_rows = all(edit.before and edit.after and edit.before.item == edit.after.item for edit in edits)
+        if same_rows and before is self._arranged_for:
+            self._arranged_for = self.session.book
         for edit in edits:
-            if edit.after:
-                self._edited.add(edit.after.item)
-                if edit.before and edit.before.item != edit.after.item:
-                    self.renamed[edit.before.item] = edit.after.item
+            if edit.after and not edit.before:
+                self._added.add(edit.after.item)
+            elif edit.after and edit.before and edit.before.item != edit.after.item:
+                self.renamed[edit.before.item] = edit.after.item
         for edit in edits if self.unsaved else ():
             self._drop_overtaken(edit)
 

@@ -15,7 +15,7 @@ from qse_desk.ui.session import Session
 
 def complete_from(box: QLineEdit, names: Iterable[str]) -> None:
     if box.completer():
-        box.setCompleter(None)
+        box.setCompleter(None)  # type: ignore[arg-type]
     if not (names := list(names)):
         return
     completer = QCompleter(names, box)

@@ -1,6 +1,5 @@
 """The Book page: a tab for each product, its grid, the hour's form and chart, and the findings."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
@@ -18,7 +17,7 @@ from qse_desk.ui.book.findings import FindingsLine, findings_table
 from qse_desk.ui.book.grid import BookGrid
 from qse_desk.ui.book.hour_editor import Focus, HourEditor
 from qse_desk.ui.book.menus import BookMenus
-from qse_desk.ui.book.model import BookModel, rows_of
+from qse_desk.ui.book.model import BookModel
 from qse_desk.ui.book.names import Names
 from qse_desk.ui.book.terms_bar import TermsBar
 from qse_desk.ui.page import MARGIN, Page
@@ -89,7 +88,7 @@ class BookPage(Page):
         session.book_changed.connect(self.invalidate)
         session.credit_changed.connect(self.model.repainted)
         session.findings_changed.connect(self._show_findings)
-        self.model.repainted.connect(lambda: self.findings.unsaved_changed() and self._show_findings())
+        self.model.repainted.connect(self._show_unsaved)
         session.closing.connect(grid.finish_typing)
         grid.selectionModel().currentChanged.connect(self._follow_soon)
         grid.selectionModel().selectionChanged.connect(self._follow_soon)
@@ -118,7 +117,7 @@ class BookPage(Page):
 
     def refresh(self) -> None:
         self.model.catch_up()
-        counts = Counter(item.product for item in rows_of(self.session.book, self.session.qse))
+        counts = self.model.counts
         for n, product in enumerate(_PRODUCTS):
             words = f"{product.spec.heading}  {counts[product]:,}" if counts[product] else product.spec.heading
             if words != self.tabs.tabText(n):
@@ -194,6 +193,10 @@ class BookPage(Page):
     def _show_product(self, place: int) -> None:
         self.model.product = _PRODUCTS[place]
         self.refresh()
+
+    def _show_unsaved(self) -> None:
+        if self.findings.unsaved_changed():
+            self._show_findings()
 
     def _show_findings(self) -> None:
         before = self.findings.all

@@ -25,12 +25,13 @@ class Pane(QTableView):
         super().__init__(parent)
         self.book = model
         self._needed: dict[str, int] = {}
+        self._painted: dict[int, list[Cell]] = {}
         self.setModel(model)
         style_grid(self)
         self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        model.repainted.connect(self.viewport().update)
+        model.repainted.connect(self._update_changed)
 
     def detach_headers(self) -> None:
         """A header that knows the selection asks about every selected cell each time it is painted."""
@@ -52,25 +53,44 @@ class Pane(QTableView):
         self.about_to_click.emit()
         super().mousePressEvent(event)
 
+    def _in_view(self) -> tuple[range, list[tuple[int, int, int]]]:
+        """The rows, and each column's number, left edge and width."""
+        width, last = self.viewport().width(), self.rowAt(self.viewport().height() - 1)
+        left, right = max(0, self.columnAt(self.covered())), self.columnAt(width - 1)
+        places = range(left, right + 1 if right >= 0 else len(self.book.columns))
+        spans = [(n, self.columnViewportPosition(n), wide) for n in places if (wide := self.columnWidth(n))]
+        return range(max(0, self.rowAt(0)), (last if last >= 0 else len(self.book.items)) + 1), spans
+
+    def _update_changed(self) -> None:
+        rows, shown = self._in_view()
+        columns = [self.book.columns[n] for n, _, _ in shown]
+        for row in rows if shown and self.isVisible() else ():
+            if self.book.cells(row, columns) != self._painted.get(row):
+                self.viewport().update(0, self.rowViewportPosition(row), self.viewport().width(), ROW_HEIGHT)
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        model, width, height = self.book, self.viewport().width(), self.viewport().height()
-        spans = ((n, self.columnViewportPosition(n), self.columnWidth(n)) for n in range(len(model.columns)))
-        shown = [(n, x, wide) for n, x, wide in spans if wide and x + wide > self.covered() and x < width]
+        model, (rows, shown), region = self.book, self._in_view(), event.region()
         if not shown:
             return
         columns, areas, current = [model.columns[n] for n, _, _ in shown], self.areas(), self.currentIndex()
-        first, last = max(0, self.rowAt(0)), self.rowAt(height - 1)
-        rows = range(first, (last if last >= 0 else len(model.items)) + 1)
+        first, right = rows[0], sum(shown[-1][1:]) - 1
         top, bottom = self.rowViewportPosition(first), self.rowViewportPosition(rows[-1]) + ROW_HEIGHT - 1
         with QPainter(self.viewport()) as painter:
             lines = [QLine(x + wide - 1, top, x + wide - 1, bottom) for _, x, wide in shown]
             for row in rows:
                 y = top + (row - first) * ROW_HEIGHT
+                if not region.intersects(QRect(0, y, right, ROW_HEIGHT)):
+                    continue
+                cells = model.cells(row, columns)
+                if region.boundingRect().width() >= min(right, self.viewport().width()) - self.covered():
+                    self._painted[row] = cells
+                else:
+                    self._painted.pop(row, None)  # only a part of it is drawn anew
                 across = [area.columns for area in areas if row in area.rows]
-                for (n, x, wide), column, cell in zip(shown, columns, model.cells(row, columns), strict=True):
+                for (n, x, wide), column, cell in zip(shown, columns, cells, strict=True):
                     box = QRect(x, y, wide - 1, ROW_HEIGHT - 1)
                     self._paint_cell(painter, box, cell, column, any(n in each for each in across))
-                lines.append(QLine(0, y + ROW_HEIGHT - 1, sum(shown[-1][1:]) - 1, y + ROW_HEIGHT - 1))
+                lines.append(QLine(0, y + ROW_HEIGHT - 1, right, y + ROW_HEIGHT - 1))
             painter.setPen(theme.colour("grid"))
             painter.drawLines(lines)
             if current.isValid() and not self.isColumnHidden(current.column()):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import lru_cache
 from itertools import count
 
@@ -41,16 +42,16 @@ def heading(column: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _terms(typed: str, kind: Item) -> Terms | None:
-    return read_terms(typed, kind)
+def _terms(typed: str, product: Product, service: str) -> Terms | None:
+    return read_terms(typed, Item("", date.min, product, service=service))
 
 
 def read_cell(typed: str, item: Item, old: Terms | None) -> Terms | None:
     """Over a single quantity and price, `60` changes the MW alone and `@32` the price alone."""
-    if old and len(curve_of(old)) == 1 and (figure := _ONE_FIGURE.fullmatch(typed.strip())):
+    if old and (figure := _ONE_FIGURE.fullmatch(typed.strip())) and len(curve_of(old)) == 1:
         number = parse_number(figure[2])
         return adjusted(old, price=lambda _: number) if figure[1] else adjusted(old, mw=lambda _: number)
-    return _terms(typed, Item("", item.day, item.product, service=item.service))
+    return _terms(typed, item.product, item.service)
 
 
 def free_ids(book: Book, product: Product, also_taken: Iterable[str] = ()) -> Iterator[str]:
