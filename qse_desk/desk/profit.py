@@ -28,7 +28,7 @@ _NAMES: dict[Grouping, Callable[[Position], str]] = {
     Grouping.DAY: lambda each: each.item.day.isoformat(),
     Grouping.PRODUCT: lambda each: each.item.product.spec.heading,
     Grouping.POINT: lambda each: each.where,
-    Grouping.ITEM: lambda each: f"{each.item.qse} {each.item.label} ({each.item.product.spec.name})",
+    Grouping.ITEM: lambda each: f"{each.item.label} ({each.item.qse} {each.item.product.spec.name})",
 }
 
 

@@ -78,7 +78,10 @@ def clear_standalone(submission: Submission, prices: Published, network: Network
         if price is None:
             caveat = caveat or Caveat.NO_PRICE
         elif not caveat:
-            mw, below, above = [to_tenths(quantity_at(terms, price + nudge, buying=buying)) for nudge in nudges]
+            exact = [quantity_at(terms, price + nudge, buying=buying) for nudge in nudges]
+            if len(hours) > 1:  # a mean may be a recurring decimal, whose last digit must not decide a half
+                exact = [round(each, 12) for each in exact]
+            mw, below, above = map(to_tenths, exact)
             low, high = min(below, above), max(below, above)
             if isinstance(terms, AsOnlyTerms):
                 blocks = tuple(block for block in terms.blocks if block.price <= price)

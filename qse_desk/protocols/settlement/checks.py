@@ -20,7 +20,7 @@ from qse_desk.protocols.settlement import excuses
 from qse_desk.protocols.settlement.charges import charges_for
 from qse_desk.protocols.settlement.excuses import NONE, Excuse, Expected
 from qse_desk.protocols.settlement.positions import place_of, price_at
-from qse_desk.protocols.settlement.quantities import broken_hours, offered_range
+from qse_desk.protocols.settlement.quantities import blocks_offered, broken_hours, offered_range
 from qse_desk.protocols.settlement.shadow import Determinants
 
 Key = tuple[Item, Hour, Service | None]
@@ -82,7 +82,7 @@ class AwardCheck:
     def mismatches(self) -> list[Mismatch]:
         """The largest first. An hour has at most one about its quantity, and one about its price."""
         found: dict[Key, Mismatch | None] = {key: self._quantity(key, each) for key, each in self.expected.items()}
-        for key, mismatch in (*self._ptp_prices(), *self._broken_blocks(), *self._unsubmitted()):
+        for key, mismatch in (*self._ptp_prices(), *self._broken_blocks(), *self._oversold(), *self._unsubmitted()):
             earlier = found.get(key)
             found[key] = earlier if earlier and earlier.kind is MismatchKind.OVER_QUANTITY else mismatch
         everything = [*filter(None, found.values()), *self._prices()]
@@ -162,6 +162,19 @@ class AwardCheck:
                     due = self.awarded(key) + whole - awarded[hour]
                     mismatch = self._mismatch(key, MismatchKind.BROKEN_BLOCK, due, words)
                     yield key, replace(mismatch, section=excuses.BLOCKS)
+
+    def _oversold(self) -> Iterator[tuple[Key, Mismatch]]:
+        """Each service may be within its blocks, and their sum still use one block twice."""
+        upward: dict[tuple[Item, Hour], list[Key]] = defaultdict(list)
+        for key, cleared in self._awarded.items():
+            if cleared.mw and cleared.service not in (None, Service.REGDN) and key in self.expected:
+                upward[key[:2]].append(key)
+        for keys in (each for each in upward.values() if len(each) > 1):
+            total, offered = sum(map(self.awarded, keys), ZERO), blocks_offered(self.expected[key] for key in keys)
+            if total > offered + TENTH:  # each award is rounded by itself
+                key = max(keys, key=self.awarded)
+                words = f"Awarded {_mw(total)} over its services, and its blocks come to {_mw(offered)}."
+                yield key, self._mismatch(key, MismatchKind.OVER_QUANTITY, self.awarded(key) + offered - total, words)
 
     def _unsubmitted(self) -> Iterator[tuple[Key, Mismatch]]:
         """Of a QSE with no book on record, nothing is known either way."""

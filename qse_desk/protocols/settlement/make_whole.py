@@ -101,8 +101,8 @@ def _lines(run: Sequence[Committed], start: str, earned: Sequence[Position], rul
         Input("Startup", cost.startup, "$", f"{start} start, at the lesser of offer and cap" if start else "no start"),
         Input("Minimum", to_cents(cost.minimum), "$", f"the lesser of offer and cap, times LSL, {span}"),
         Input("Above LSL", to_cents(cost.above), "$", "area under the capped curve (4.6.5)"),
-        Input("DAEREV", None if energy.partial else energy.known, "$", "energy revenue"),
-        Input("DAASREV", None if services.partial else services.known, "$", "the Resource's AS revenue"),
+        Input("DAEREV", None if energy.partial else to_cents(energy.known), "$", "energy revenue"),
+        Input("DAASREV", None if services.partial else to_cents(services.known), "$", "the Resource's AS revenue"),
         Input("ΣDAESR", total, "MWh", f"awarded, {span}"),
     )
     for each in run:

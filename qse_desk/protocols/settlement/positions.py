@@ -40,7 +40,7 @@ class Position(Struct, frozen=True, gc=False):
     def working(self) -> Working:
         unit = "$/MW" if self.service else "$/MWh"
         inputs: tuple[Input, ...] = (
-            Input("MW", self.mw, "MW", f"{self.charge.name}, {self.where}"),
+            Input("MW", self.mw, "MW", self.charge.name if self.service else f"{self.charge.name}, {self.where}"),
             Input("DAM", self.dam_price, unit, "published price"),
             Input("RT", self.rt_price, unit, "mean of the hour's four Real-Time prices"),
         )

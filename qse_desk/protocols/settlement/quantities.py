@@ -1,6 +1,6 @@
 """The quantities that a submission can be awarded at any price."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from qse_desk.market.curves import largest_mw
@@ -28,6 +28,12 @@ def offered_range(expected: Expected, portfolio: Portfolio) -> tuple[Decimal, De
         else:
             most += largest_mw(terms.curve) if isinstance(terms, EnergyTerms) else terms.mw
     return to_tenths(least), to_tenths(most)
+
+
+def blocks_offered(services: Iterable[Expected]) -> Decimal:
+    """The MW in the AS offers behind these awards, each offer counted once."""
+    offers = {fill.item: terms for each in services for fill, terms in zip(each.fills, each.terms, strict=True)}
+    return sum((b.mw for terms in offers.values() if isinstance(terms, AsOfferTerms) for b in terms.blocks), ZERO)
 
 
 def _whole_quantities(terms: Terms) -> Sequence[Decimal]:

@@ -74,5 +74,5 @@ class BacktestView(View):
         self.notes.setText(notes)
         set_tone(self.notes, "warning" * result.partial)
         self._ranked_by.setText(f"Ranked by the mean on the book's worst {text.count(result.bad_days, 'day')}")
-        self.table.set_records(result.items)
+        self.fill(self.table, result.items)
         self.chart.show_days([(each.day, each.profit) for each in result.days])

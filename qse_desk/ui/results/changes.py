@@ -38,7 +38,7 @@ class ChangesView(View):
         )
 
     def _show(self, changes: list[DayChange]) -> None:
-        self.table.set_records(changes)
+        self.fill(self.table, changes)
         self.show_filled(changes)
 
     def _open(self, change: DayChange) -> None:

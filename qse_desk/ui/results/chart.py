@@ -9,7 +9,7 @@ from qse_desk.market.money import ZERO
 from qse_desk.ui import theme
 from qse_desk.ui.widgets.chart import Chart, floats
 
-_MOST_DAY_TICKS = 6
+_MOST_DAY_TICKS = 4
 _EACH_END = 6  # of a long ranking, the best and the worst that are drawn
 _LONGEST_NAME = 24
 

@@ -50,5 +50,5 @@ class ClearingView(View):
         lacking = "published prices" if result.fills else "bids or offers"
         advice = "This view clears the day's drafts against the day's DAM prices. Before the DAM, use the back-test."
         self.empty.say(f"No {lacking} for {text.day(result.day)}", advice)
-        self.table.set_records(result.fills)
+        self.fill(self.table, result.fills)
         self.show_filled(result.unpriced < len(result.fills))

@@ -14,7 +14,7 @@ from qse_desk.market.statements import StatementDifference
 from qse_desk.ui import text
 from qse_desk.ui.results import columns
 from qse_desk.ui.results.columns import ChargeTotal
-from qse_desk.ui.results.view import View, show_profit
+from qse_desk.ui.results.view import View, figures, show_profit
 from qse_desk.ui.widgets.basics import button, column, label, row, set_tone
 from qse_desk.ui.widgets.dialogs import choose_save_path
 from qse_desk.ui.widgets.panels import EmptyState, Figure
@@ -41,7 +41,7 @@ class DayView(View):
         side.setWidget(self.working)
         side.setFixedWidth(296)
         below = row(self.tabs, side, gap=12)
-        filled = column(row(self.net, self.profit, self.checks, self.billed, gap=12), self.notes, below)
+        filled = column(figures(self.net, self.profit, self.checks, self.billed), self.notes, below)
         filled.setStretch(2, 1)
         actions = (
             button("Previous day", lambda: window.strip.step(-1), "left"),
@@ -129,11 +129,11 @@ class DayView(View):
         if net.partial:
             note = f"{text.count(net.unpriced, 'line')} with no published price"
         elif result.estimated:
-            note = f"Estimates besides: {text.who_pays(result.estimates).lower()}"
+            note = f"Estimated too: {text.who_pays(result.estimates).lower()}"
         self.net.show_value(text.who_pays(net), note, "warning" * net.partial)
         show_profit(self.profit, result.profit, "DAM awards closed out, before fuel")
         alarms, allowed = len(result.alarms), len(result.mismatches) - len(result.alarms)
-        note = f"{text.count(result.checked, 'hour')} checked" + f", {allowed:,} allowed to differ" * bool(allowed)
+        note = f"{text.count(result.checked, 'hour')} checked" + f", {allowed:,} explained" * bool(allowed)
         if alarms or result.checked:
             self.checks.show_value(
                 text.count(alarms, "alarm") if alarms else "No alarms", note, "bad" if alarms else "good"
@@ -172,7 +172,7 @@ class DayView(View):
     def _fill(self) -> None:
         """Only the table in sight is laid out."""
         if (table := self._table()) in self._unfilled:
-            table.set_records(self._unfilled.pop(table))
+            self.fill(table, self._unfilled.pop(table))
         self._explain()
 
     def _explain(self) -> None:

@@ -22,10 +22,10 @@ from qse_desk.ui.window import MainWindow
 _USUAL_RANGE = timedelta(days=29)
 _COLUMNS: list[Column[tuple[str, Tally]]] = [
     Column("Name", lambda each: each[0]),
+    Column("Profit", lambda each: each[1].profit.amount, money, True, lambda each: gain_tone(each[1].profit.amount)),
     Column("MWh", lambda each: each[1].mwh, text.mw, right=True),
     Column("DAM", lambda each: each[1].total(each[1].dam).amount, money, right=True),
     Column("Real-Time", lambda each: each[1].total(each[1].real_time).amount, money, right=True),
-    Column("Profit", lambda each: each[1].profit.amount, money, True, lambda each: gain_tone(each[1].profit.amount)),
     Column("Unpriced", lambda each: each[1].unpriced, lambda n: f"{n:,}" if n else "", True, lambda each: "warning"),
 ]
 
@@ -105,7 +105,7 @@ class ProfitView(View):
         if grouping is Grouping.DAY:
             self.chart.show_days([(date.fromisoformat(name), amount) for name, amount in priced], running=True)
         else:
-            self.chart.show_ranked(priced)
+            self.chart.show_ranked([(name.partition(" (")[0], amount) for name, amount in priced])
 
     def _open(self, chosen: tuple[str, Tally]) -> None:
         if self.by.currentData() == Grouping.DAY:

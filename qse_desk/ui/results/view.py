@@ -1,15 +1,17 @@
 """What the page's views share: an empty state, and how a profit reads."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
-from PySide6.QtWidgets import QLayout, QStackedWidget
+from PySide6.QtWidgets import QHBoxLayout, QLayout, QSizePolicy, QStackedWidget
 
 from qse_desk.market.money import Total
 from qse_desk.ui import text
 from qse_desk.ui.background import Latest
 from qse_desk.ui.page import Page
-from qse_desk.ui.widgets.basics import column, framed
+from qse_desk.ui.widgets.basics import column, framed, row
 from qse_desk.ui.widgets.panels import EmptyState, Figure
+from qse_desk.ui.widgets.table import R, RecordTable
 from qse_desk.ui.window import MainWindow
 
 
@@ -25,8 +27,22 @@ class View(Page):
             self._body.addWidget(each)
         self.setLayout(column(*above, self._body))
 
+    def fill(self, table: RecordTable[R], records: Sequence[R]) -> None:
+        """The QSE column gives way to the figures while it could hold only one name."""
+        table.set_records(records)
+        one = bool(self.session.qse) or len(self.session.portfolio.qses) < 2
+        for place, each in enumerate(table.model.columns):
+            table.view.setColumnHidden(place, one and each.heading == "QSE")
+
     def show_filled(self, filled: object) -> None:
         self._body.setCurrentIndex(2 if filled else 1)
+
+
+def figures(*cards: Figure) -> QHBoxLayout:
+    """A row of one height, however their notes wrap."""
+    for card in cards:
+        card.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Preferred)
+    return row(*cards, gap=12)
 
 
 def gain_tone(amount: Decimal | None) -> str:
