@@ -1,0 +1,103 @@
+"""What ERCOT held at the close, and the order in which it must remove it (4.1.2(3)(b))."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+
+from qse_desk.market.book import Standing, Status
+from qse_desk.market.cases import Held, Listed, Proof
+from qse_desk.market.claims import Claim, Ground
+from qse_desk.market.money import ZERO
+from qse_desk.market.network import Network
+from qse_desk.market.products import Item
+from qse_desk.market.relief import Basis, Position
+from qse_desk.protocols.clearing import Caveat
+from qse_desk.protocols.relief import quantities
+from qse_desk.protocols.relief.amounts import Valuer
+
+_NOTICEABLE_MW = 1  # a smaller shortfall on an item outside the claim is put down to the rounding of prices
+
+
+def held_at_close(versions: Sequence[tuple[datetime, Standing]], close: datetime) -> Held | None:
+    """From each version of one item's standing, with when it was recorded.
+
+    ERCOT's answer to an earlier submission counts whenever it was read. A later submission or cancellation does not.
+    """
+    standing = cancelled = None
+    proofs: list[str] = []
+    for recorded, version in versions:
+        in_time = (version.received_at or version.sent_at) < close
+        if recorded < close:
+            standing = version
+        elif version.status is Status.CANCELLED and not version.withdrawn:
+            cancelled = version
+        elif standing is None:  # first seen in a read-back after the close
+            standing = version if in_time else None
+        elif version.status is Status.ACCEPTED and (in_time or version.held == standing.live):
+            standing = version if in_time else standing
+        elif version.status is Status.REJECTED and standing.status is not Status.ACCEPTED:
+            standing = version if version.sent_at == standing.sent_at else standing
+        if version is standing or version is cancelled:
+            proofs += version.originals
+    if standing is None or standing.live is None:
+        return None
+    # A rejected change leaves the version before it in force.
+    status = standing.held_as.status if standing.status is Status.REJECTED and standing.held_as else standing.status
+    return Held(
+        standing.live,
+        Proof.ACCEPTED if status is Status.ACCEPTED and standing.environment else Proof.SENT,
+        standing.order,
+        standing.received_at or standing.sent_at,
+        standing.received_at is not None,
+        standing.mrid,
+        tuple(dict.fromkeys(proofs)),
+        cancelled is not None,
+        (cancelled or standing).remarks,
+    )
+
+
+def newest_first(holdings: Iterable[Held]) -> list[Held]:
+    return sorted(holdings, key=lambda x: (x.submitted.timestamp() if x.submitted else 0, x.order), reverse=True)
+
+
+def is_de_energized(held: Held, point: str, network: Network) -> bool:
+    return any(network.is_de_energized(point, hour) for hour in held.submission.hours)
+
+
+def _looks_affected(ground: Ground, held: Held, own: Sequence[Position]) -> bool:
+    short = any((each.mw or ZERO) >= _NOTICEABLE_MW and each.caveat != Caveat.UNECONOMIC_START for each in own)
+    if ground is Ground.REMOVED:
+        return held.cancelled_later or (short and not any(each.awarded for each in own))
+    return short
+
+
+def listing(claim: Claim, holdings: Sequence[Held], basis: Basis, network: Network) -> list[Listed]:
+    """Each of the QSE's items beside the claim. `basis` covers them all."""
+    valuer, portfolio, everything = Valuer.of(basis), basis.portfolio, quantities.positions(basis)
+    of_item: dict[Item, list[Position]] = defaultdict(list)
+    for position in everything:
+        of_item[position.item].append(position)
+    items, hours, resources = set(claim.items), set(claim.hours), {item.resource for item in claim.items}
+    spared = [each.submitted for each in holdings if each.item not in items and not each.cancelled_later]
+    newest_spared = max(filter(None, spared), default=None)
+    listed = []
+    for held in newest_first(holdings):
+        own, is_claimed = of_item[held.item], held.item in items
+        counted = [each for each in own if each.hour in hours or not is_claimed]
+        if claim.ground is Ground.DE_ENERGIZED:
+            point = portfolio.point(held.item)
+            omitted = (each for each in own if each.mw and not (is_claimed and each.hour in hours))
+            unlisted = not network.de_energized and held.item.resource in resources
+            left_out = bool(held.item.resource) and any(
+                unlisted or network.is_de_energized(point, each.hour) for each in omitted
+            )
+        elif is_claimed:
+            left_out = any(each.mw for each in own if each.hour not in hours)
+        else:
+            left_out = _looks_affected(claim.ground, held, own)
+        jumped = bool(is_claimed and held.submitted and newest_spared and held.submitted < newest_spared)
+        mwh = sum((each.mw or ZERO for each in counted), ZERO)
+        listed.append(
+            Listed(held, is_claimed, valuer.total(counted), mwh, jumped and claim.ground is Ground.REMOVED, left_out)
+        )
+    return listed
