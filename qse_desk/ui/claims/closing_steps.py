@@ -1,0 +1,177 @@
+"""The steps of a claim that take it to ERCOT and back."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
+
+from qse_desk.desk import claim_figures, claiming
+from qse_desk.desk.workspace import Progress, Workspace
+from qse_desk.market.cases import Comparison
+from qse_desk.ui import text
+from qse_desk.ui.claims.forms import InvoiceDialog
+from qse_desk.ui.claims.panels import Sheet, toned
+from qse_desk.ui.claims.steps import Step, Worked
+from qse_desk.ui.widgets.basics import STRETCH, button, column, framed, label, row
+from qse_desk.ui.widgets.dialogs import Dialog, choose_files, choose_save_path
+from qse_desk.ui.widgets.table import Column, RecordTable
+from qse_desk.ui.window import MainWindow
+
+if TYPE_CHECKING:
+    from qse_desk.desk.evidence_checking import PackVerdict
+
+_TYPING_PAUSE_MS = 1500
+
+
+def checked(path: Path) -> "PackVerdict":
+    from qse_desk.desk.evidence_checking import verify_pack  # slow to load, so not on the window's thread
+
+    return verify_pack(path)
+
+
+def _built(workspace: Workspace, claim_id: str, path: Path, progress: Progress, as_filed: bool) -> "PackVerdict":
+    from qse_desk.desk import evidence  # likewise
+
+    return checked(evidence.build(workspace, claim_id, path, progress, as_filed=as_filed).path)
+
+
+class VerdictDialog(Dialog):
+    def __init__(self, parent: QWidget, path: Path, verdict: "PackVerdict") -> None:
+        self.verdict, case, sheet = verdict, verdict.case, Sheet(0)
+        if verdict.intact and case:
+            practice = " It is a practice pack, of invented data." * case.practice
+            words = (
+                f"All {verdict.files} files match the manifest and the journal extract holds. From the pack alone, "
+                f"claim {case.claim.id} works out again to {verdict.recomputed}.{practice}"
+            )
+            sheet.show_rows([(label(words, wrap=True),)])
+        else:
+            sheet.show_rows((toned(fault, "", "bad", wrap=True),) for fault in verdict.faults[:200])
+        title = "The pack is intact" if verdict.intact else "The pack does not verify"
+        facts = (label(str(path), "muted", wrap=True), sheet, label(f"SHA-256 {verdict.sha256}", "caption"))
+        super().__init__(parent, title, *facts)
+        self.add_close_button()
+        self.resize(620, 280 if verdict.intact else 400)
+
+
+def show_verdict(parent: QWidget, path: Path, verdict: "PackVerdict") -> None:
+    VerdictDialog(parent, path, verdict).open()
+
+
+class Evidence(Step):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.note = QPlainTextEdit(
+            placeholderText="What happened, in your words. It opens the PDF.", tabChangesFocus=True
+        )
+        self._unsaved: str | None = None  # the claim whose statement is being typed
+        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause.timeout.connect(self.save_note)
+        self.note.textChanged.connect(self._typed)
+        self.note.installEventFilter(self)
+        self.attachments, self.last = QListWidget(), label("", "muted")
+        self.attachments.setProperty("role", "sections")
+        self.build = button("Build evidence pack…", self.ask_where, "export", "primary")
+        self.as_filed = button("Pack as filed…", partial(self.ask_where, as_filed=True))
+        attach = button("Attach…", lambda: choose_files(window, "Attach files", self.attach), "add")
+        files = column(
+            row(label("Attachments", "heading"), STRETCH, attach, button("Remove", self._remove)),
+            framed(column(self.attachments, margin=6)),
+        )
+        heading = label("Your statement", "heading")
+        heading.setMinimumHeight(attach.sizeHint().height())
+        top = row(column(heading, self.note), files, gap=10)
+        top.setStretch(0, 3)
+        top.setStretch(1, 2)
+        self.setLayout(column(top, row(self.last, STRETCH, self.as_filed, self.build)))
+
+    def show_case(self, worked: Worked) -> None:
+        claim = worked.case.claim
+        if self._unsaved != claim.id:
+            self.save_note()
+        same = hasattr(self, "case") and self.case.claim.id == claim.id
+        super().show_case(worked)
+        if self.note.toPlainText() != claim.note and not (same and (self._unsaved or self.note.hasFocus())):
+            self.note.blockSignals(True)
+            self.note.setPlainText(claim.note)
+            self.note.blockSignals(False)
+        self.attachments.clear()
+        self.attachments.addItems([each.name for each in claim.attachments])
+        self.as_filed.setVisible(bool(claim.filed))
+        built = (
+            f"Last built {text.moment(claim.packs[-1].at)}, SHA-256 {claim.packs[-1].sha256[:16]}…"
+            if claim.packs
+            else ""
+        )
+        self.last.setText(built or "One zip: a PDF, a workbook, the originals and the journal extract.")
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() is QEvent.Type.FocusOut:
+            self.save_note()
+        return False
+
+    def _typed(self) -> None:
+        self._unsaved = self.case.claim.id
+        self._pause.start()
+
+    def save_note(self) -> None:
+        if claim_id := self._unsaved:
+            self._unsaved = None
+            self.session.write(partial(claiming.change, self.session.workspace, claim_id, note=self.note.toPlainText()))
+
+    def attach(self, paths: list[Path]) -> None:
+        workspace, claim_id = self.session.workspace, self.case.claim.id
+        self.session.write(lambda: claiming.attach(workspace, claim_id, [claiming.read_attachment(x) for x in paths]))
+
+    def _remove(self) -> None:
+        chosen = self.attachments.currentRow()
+        self.change(attachments=tuple(each for n, each in enumerate(self.case.claim.attachments) if n != chosen))
+
+    def ask_where(self, *, as_filed: bool = False) -> None:
+        claim = self.case.claim
+        name = f"{'PRACTICE-' * self.case.practice}claim-{claim.id}-{claim.day}{'-as-filed' * as_filed}.zip"
+        choose_save_path(self.main, "Build the evidence pack", name, partial(self._build, as_filed))
+
+    def _build(self, as_filed: bool, path: Path) -> None:
+        self.save_note()
+        session, claim_id = self.session, self.case.claim.id
+        job = partial(_built, session.workspace, claim_id, path, session.background.watched(), as_filed)
+        # After the writes already queued, but on a reader's thread, so that edits and sends never wait for a PDF.
+        session.write(lambda: None, lambda _: session.background.read(job, partial(show_verdict, self.main, path)))
+
+
+def _columns(before: str, after: str) -> list[Column[Comparison]]:
+    return [
+        Column("Variable", lambda x: x.name),
+        Column(before, lambda x: x.before, text.money, right=True),
+        Column(after, lambda x: x.after, text.money, right=True),
+        Column("Difference", lambda x: x.difference, text.money, True, lambda x: "warning" if x.difference else ""),
+    ]
+
+
+class Settlement(Step):
+    def __init__(self, window: MainWindow) -> None:
+        super().__init__(window)
+        self.enter = button("Enter the invoice…", lambda: InvoiceDialog(window, self.session, self.case.claim).open())
+        self.changes = RecordTable("since-filing", _columns("As filed", "Now"), label("Since filing", "heading"))
+        self.invoice = RecordTable("invoice", _columns("Claimed", "Invoiced"), self.enter)
+        self.changed, self.agreed = label(wrap=True), label(wrap=True)
+        self.setLayout(row(column(self.changes, self.changed), column(self.invoice, self.agreed), gap=10))
+
+    def show_case(self, worked: Worked) -> None:
+        super().show_case(worked)
+        claim = self.case.claim
+        changes, invoiced = claim_figures.since_filing(self.case), claim_figures.against_invoice(self.case)
+        self.changes.set_records(changes)
+        self.invoice.set_records(invoiced)
+        filed = f"The version filed {text.moment(claim.filed[-1].at)} is kept." if claim.filed else ""
+        self.changed.setText(filed or "Record the filing, and that version is kept.")
+        if not claim.invoice:
+            self.agreed.setText("ERCOT settles relief on a miscellaneous invoice.")
+        elif (difference := invoiced[-1].difference) is None:
+            self.agreed.setText("The claim cannot be priced, so it cannot be compared.")
+        else:
+            gap = f"is {text.money(abs(difference))} {'against you' if difference > 0 else 'in your favour'}"
+            self.agreed.setText(f"Invoice {claim.invoice.number} {gap if difference else 'agrees with the claim'}.")
