@@ -132,7 +132,7 @@ def test_the_newest_remaining_limit_is_the_one_compared(run, workspace):
     ("lines", "cause"),
     [
         ((REMAINING, "12/21/2026 09:45:00,Acme,1,,6000,12/22/2026"), "row 2, column CreditLimit"),
-        ((REMAINING, "at 9:45,Acme,1,9000,6000,12/22/2026"), "not a time"),
+        ((REMAINING, "at 9:45,Acme,1,9000,6000,12/22/2026"), "column DAMExecutionDate"),
         ((OBLIGATIONS, "12/22/2026,1,QABC,RRS,-1"), "negative"),
         ((OBLIGATIONS, "12/22/2026,1,QABC,RRS,1", "12/22/2026,1,QABC,RRS,2"), "other values"),
         ((AGGREGATE_XML.replace("2800", "n/a"),), "DAMExposure"),

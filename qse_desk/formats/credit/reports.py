@@ -12,24 +12,14 @@ from qse_desk.market.hours import CENTRAL
 
 _BOTH = (DAY, "CounterPartyName", "CreditLimit", "RemainingCredit")
 _TYPES = ("EOCBid", "EOCOffer", "PTPBid", "PTPWithALinkToOffer", "TPO", "ASObl", "ASSelf")
-_TIMES = ("%m/%d/%Y %H:%M:%S", "%m/%d/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p", "%m/%d/%Y %I:%M %p", "%m/%d/%y %H:%M")
 _optional_number = cells.optional(cells.number)
 
 
 def _run_at(cell: cells.Cell) -> datetime | None:
     """ERCOT's schema says only that it is text. A day with no time tells nothing about which posting is the last."""
-    words = cells.text(cell)
-    if ":" not in words:
+    if ":" not in cells.text(cell):
         return None
-    for pattern in _TIMES:
-        try:
-            return datetime.strptime(words, pattern).replace(tzinfo=CENTRAL).astimezone(UTC)
-        except ValueError:
-            continue
-    try:
-        instant = datetime.fromisoformat(words)
-    except ValueError:
-        raise RefusedError(f"'{words}' is not a time such as 12/21/2026 08:15:00") from None
+    instant = cells.timestamp(cell)
     return instant.replace(tzinfo=instant.tzinfo or CENTRAL).astimezone(UTC)
 
 

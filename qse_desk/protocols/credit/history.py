@@ -94,6 +94,8 @@ class PriceHistory:
 
     def _samples(self, statistic: Statistic, wanted: Wanted) -> tuple[Samples, Samples, Samples | None]:
         """What is ranked, and the one or two prices that it comes from."""
+        if statistic.over is statistic.market:  # a path's two ends in one reading
+            self._load(statistic.market, [*wanted.names, *wanted.over_names])
         prices = self._prices(statistic.market, wanted.names, statistic.window, wanted)
         if statistic.over is None:
             return prices, prices, None

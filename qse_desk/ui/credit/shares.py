@@ -3,6 +3,7 @@
 from functools import partial
 from typing import cast
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox
 
 from qse_desk.market.money import Total
@@ -16,6 +17,7 @@ from qse_desk.ui.widgets.table import Column, RecordTable
 
 _WAYS = {"category": "By ERCOT's category", "qse": "By QSE", "hour": "By hour", "point": "By point, path or service"}
 _BARS = 12
+_NAME_WIDTH = 180
 
 
 def _amount(heading: str, field: str, tone: str = "") -> Column[Share]:
@@ -72,4 +74,7 @@ class SharesTab(Tab):
             self.chart.plot.addItem(bars)
         self.chart.plot.setYRange(-0.5, max(len(drawn), 4) - 0.5)
         every = 2 if len(drawn) > _BARS else 1
-        self.chart.plot.getAxis("left").setTicks([[(n, drawn[n].name) for n in places[::every]]])
+        axis, metrics = self.chart.plot.getAxis("left"), self.fontMetrics()
+        names = [metrics.elidedText(share.name, Qt.TextElideMode.ElideMiddle, _NAME_WIDTH) for share in drawn]
+        axis.setWidth(max(map(metrics.horizontalAdvance, names), default=0) + 16)
+        axis.setTicks([list(enumerate(names))[::every]])

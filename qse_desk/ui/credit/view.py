@@ -43,6 +43,7 @@ class LevelChart(Chart):
     def __init__(self, across: str, up: str) -> None:
         super().__init__(across, up)
         self.plot.getAxis("left").setStyle(maxTickLevel=0)  # a finer grid would hide the dashed lines
+        self.plot.getAxis("left").setWidth(66)  # left to itself, it widens a repaint too late
 
     def level(self, height: float, name: str, tone: str, *, below: bool = False) -> None:
         """A dashed line across the chart, with its name above or below it."""
