@@ -13,7 +13,7 @@ from qse_desk.desk import settings
 from qse_desk.desk.credit import CreditPricer
 from qse_desk.desk.drafting import open_day
 from qse_desk.desk.workspace import Workspace
-from qse_desk.market.book import Book, Edit
+from qse_desk.market.book import Book, Edit, Standing, Status
 from qse_desk.market.curves import Point
 from qse_desk.market.hours import days_between, hours_of
 from qse_desk.market.portfolio import CrrHolding
@@ -25,7 +25,7 @@ from qse_desk.store.price_reading import price_grid
 from qse_desk.store.price_writing import put_prices
 from tests.benchmarks import credit_in_pandas as baseline
 from tests.benchmarks.harness import Result, process, seconds
-from tests.support import DAY, D, add
+from tests.support import DAY, MORNING, D, add
 
 POINTS = [f"NODE_{n:04}" for n in range(1100)]
 HOURS = hours_of(DAY)
@@ -120,6 +120,10 @@ def run(folder):
         crrs = tuple(CrrHolding(DAY, *path, dict.fromkeys(HOURS, D(25))) for path in paths)
         hedged = pricer(replace(day, portfolio=replace(day.portfolio, crrs=crrs)))
         yield Result("reprice after one edit, with CRRs on 100 paths", 1000 * one_edit(hedged, day.book), "ms", 16)
+        sent = enumerate(day.book.submissions())
+        standings = {each.item: Standing(each.item, Status.ACCEPTED, each, each, MORNING, n) for n, each in sent}
+        live = replace(day.book, standings=standings)
+        yield Result("the same, with the whole book at ERCOT", 1000 * one_edit(hedged, live), "ms", 16)
 
     script, script_peak = process(baseline.__file__, folder, repeats=3)
     whole, peak = process("-m", "qse_desk", "--workspace", folder / "workspace", "credit", "--day", DAY, repeats=3)
