@@ -7,7 +7,8 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 from qse_desk.desk.drafting import TradingDay, open_day
 from qse_desk.desk.portfolio import require_qse
@@ -45,9 +46,9 @@ class CreditReport:
 
     @cached_property
     def items(self) -> dict[Item, ItemCredit]:
-        """Each draft, and each item that is no longer drafted but is still live at ERCOT."""
-        qse = self.qse
-        return {each.item: each for one in self.accounts for each in one.items if not qse or each.item.qse == qse}
+        """Each draft but those cancelled, and each item that is no longer drafted but is still live at ERCOT."""
+        everything = dict(reduce(or_, (account.items for account in self.accounts)))
+        return {item: each for item, each in everything.items() if item.qse == self.qse} if self.qse else everything
 
     @property
     def obligations(self) -> list[ItemCredit]:
@@ -91,7 +92,7 @@ class CreditReport:
         return [
             each
             for account in self.accounts
-            for each in (*account.items, *(line for line in account.lines if line.stage is Stage.OBLIGATION))
+            for each in (*account.items.values(), *(line for line in account.lines if line.stage is Stage.OBLIGATION))
             if each.history_days and each.history_days < account.parameters.history_days
             if self.qse in (None, each.item.qse)
         ]
@@ -178,7 +179,8 @@ class CreditPricer:
             with self._reading() as reader:
                 offset = (each.item for each in own if (each.item.source, each.item.sink) in paths)
                 histories = {item: reader.history(kinds.STANDINGS, kinds.item_address(item)) for item in offset}
-            self._estimators[party].start_from(sent_in_order(book.day, own, histories))
+            withdrawn = (each.sent for each in own if each.sent and each.withdrawn and not each.live)
+            self._estimators[party].start_from(sent_in_order(book.day, own, histories), withdrawn)
             self._standings[party] = dict(book.standings)
         return self._estimators[party]
 

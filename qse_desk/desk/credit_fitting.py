@@ -107,6 +107,8 @@ def propose(
     def report(drafts: Collection[Draft]) -> CreditReport:
         return CreditReport((estimator.account(estimator.unsent(drafts)),))
 
+    before = report(own)
+    own = [draft for draft in own if draft.submission.item in before.items]  # a cancelled one is left alone
     drafts = {
         (item := draft.submission.item): structs.replace(draft, priority=(priorities or {}).get(item, draft.priority))
         for draft in own
@@ -118,7 +120,7 @@ def propose(
         smaller = fitting.cut_to_fit(estimator, fitted, chosen)
         fitted, short = (fitted, True) if smaller is None else (_reordered(estimator, smaller), False)
     others = {item: draft for item, draft in book.drafts.items() if item not in drafts}
-    new_book, before, after = replace(book, drafts=others | fitted), report(own), report(fitted.values())
+    new_book, after = replace(book, drafts=others | fitted), report(fitted.values())
     moves = _moves(drafts, new_book, before, after)
     mwh_before = sum((move.old_mwh for move in moves if move.was.accepted), ZERO)
     mwh_after = sum((move.new_mwh for move in moves if move.now and move.now.accepted), ZERO)

@@ -141,3 +141,9 @@ def test_the_newest_remaining_limit_is_the_one_compared(run, workspace):
 def test_a_bad_file_is_refused_with_its_cause(workspace, lines, cause):
     with pytest.raises(RefusedError, match=cause):
         import_lines(workspace, *lines)
+
+
+def test_ercots_sample_of_as_obligations_imports_and_is_never_priced_as_zero(cli):
+    assert cli("import", ercot("ews-samples", "valid", "ancillary-service-obligation-01-ASObligations.xml")).code == 0
+    report = cli("credit", "--day", "2023-04-18", "--json").json
+    assert (len(report["obligations"]), report["exposure"], report["partial"]) == (5, None, True)

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 from msgspec.structs import replace
 
-from qse_desk.desk import credit_inputs, drafting, settings
+from qse_desk.desk import credit_fitting, credit_inputs, drafting, settings
 from qse_desk.desk.credit import CreditPricer, credit
 from qse_desk.market.book import Edit, Remark, Standing, Status
 from qse_desk.market.portfolio import Qse
@@ -66,6 +66,16 @@ def test_only_what_ercot_accepted_after_its_first_check_is_sure_to_count(workspa
     accepted(workspace, bid("20@40"), 1)
     report = credit(workspace, DAY)
     assert (report.items[bid().item].accepted, report.remaining, report.over_limit) == (verdict, remaining, verdict)
+
+
+def test_a_draft_that_the_trader_cancelled_uses_nothing_until_it_is_changed(workspace):
+    settings.change(workspace, "credit.limit", "500")
+    add(workspace, bid("20@40"), bid("10@40", id="B2"))
+    cancel(workspace, replace(accepted(workspace, bid("20@40"), 1), withdrawn=True))
+    assert lines(workspace) == [("B2", "draft", 400, True)]
+    assert not credit_fitting.propose(workspace, DAY, "Default").changes
+    drafting.save(workspace, "Revised", [Edit(bid("20@40"), bid("2@40"))])
+    assert credit(workspace, DAY).used.amount == 480
 
 
 def test_a_cancel_refunds_as_if_the_crr_had_offset_the_bid(workspace):

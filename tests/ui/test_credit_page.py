@@ -105,7 +105,7 @@ def test_a_what_if_changes_the_page_and_nothing_else(window, page, settle, works
     assert (page.remaining.value.text(), page.what_if.badge.isVisible()) == ("$150.00", False)
 
 
-def test_a_fit_is_previewed_and_applied(window, page, settle, workspace):
+def test_a_fit_is_previewed_applied_and_undone_in_one_step(window, page, settle, workspace):
     choose(window, "Fit to credit limit…")
     settle(window)
     fit = dialog(window)
@@ -117,6 +117,9 @@ def test_a_fit_is_previewed_and_applied(window, page, settle, workspace):
     fit.confirm.click()
     settle(window)
     assert (page.remaining.value.text(), credit(workspace, DAY).rejected) == ("$6.00", 0)
+    choose(window, "Undo")
+    settle(window)
+    assert drafting.open_day(workspace, DAY).book.submissions() == BOOK
 
 
 def fill(window, settle, entry, **typed):

@@ -2,6 +2,7 @@
 
 from qse_desk.formats.contents import Document, Layout
 from qse_desk.formats.credit import holdings, reports
+from qse_desk.formats.ews.information import OBLIGATIONS
 
 LAYOUTS: tuple[Layout, ...] = (*holdings.LAYOUTS, *reports.LAYOUTS)
-DOCUMENTS: tuple[Document, ...] = reports.DOCUMENTS
+DOCUMENTS: tuple[Document, ...] = (*reports.DOCUMENTS, OBLIGATIONS)

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime
 
-from qse_desk.formats import cells
+from qse_desk.formats import cells, xml
 from qse_desk.formats.contents import Contents, Document, Layout
 from qse_desk.formats.tables import DAY, Header, Table
 from qse_desk.market.credit_reports import PostedCredit
@@ -26,7 +26,7 @@ def _run_at(cell: cells.Cell) -> datetime | None:
 def _posted(table: Table) -> Contents:
     aggregate = table.header.has("DAMExposure")
     types = {name: table.read(name, _optional_number) for name in _TYPES}
-    days, names = table.read(DAY, cells.day), table.read("CounterPartyName", cells.name)
+    days, names = table.read(DAY, cells.day), table.read("CounterPartyName", lambda cell: " ".join(cells.name(cell).split()))
     limits, remaining = table.read("CreditLimit", cells.number), table.read("RemainingCredit", _optional_number)
     times = table.read("DAMExecutionDate", _run_at)
     exposures = table.read("DAMExposure", cells.number if aggregate else _optional_number)
@@ -42,8 +42,6 @@ def _document(layout: Layout, row_name: str) -> Document:
     opening = re.compile(rf"<(\w+:)?{row_name}s[\s>/]".encode())
 
     def read(name: str, content: bytes, qse: str | None) -> tuple[int, Contents]:
-        from qse_desk.formats import xml  # lxml is slow to load
-
         rows = list(xml.descendants(xml.parse(name, content), row_name))
         headings = ["DeliveryDate", *layout.columns[1:], "DAMExecutionDate", *_TYPES]
         values = [[xml.child_text(row, heading) for heading in headings] for row in rows]

@@ -28,7 +28,8 @@ class Estimator:
         self._gross: dict[int, ItemCredit] = {}  # by the id of a submission, which its line keeps alive
         self._obligations = self._price_obligations()
         self._sent: list[ItemCredit] = []
-        self._live: dict[Item, Submission] = {}
+        self._live: set[Item] = set()
+        self._not_to_send: dict[Item, Submission] = {}
 
     def gross(self, submissions: Sequence[Submission]) -> list[ItemCredit]:
         known = self._gross
@@ -37,22 +38,24 @@ class Estimator:
             known.update({id(line.submission): line for line in priced})
         return list(map(known.__getitem__, map(id, submissions)))
 
-    def start_from(self, sent: Sequence[Sent]) -> None:
-        """What is at ERCOT, which comes before every draft."""
+    def start_from(self, sent: Sequence[Sent], withdrawn: Iterable[Submission]) -> None:
+        """What is at ERCOT, which comes before every draft, and what the trader has cancelled there."""
         lines = self.gross([each.submission for each in sent])
         self._sent = [replace(line, stage=s.stage, certain=s.certain) for line, s in zip(lines, sent, strict=True)]
-        self._live = {each.submission.item: each.submission for each in sent if each.stage is Stage.LIVE}
+        live = [each.submission for each in sent if each.stage is Stage.LIVE]
+        self._live = {each.item for each in live}
+        self._not_to_send = {each.item: each for each in (*withdrawn, *live)}
 
     def unsent(self, drafts: Iterable[Draft]) -> list[Submission]:
-        """The drafts that ERCOT does not hold as they are, in the sending order."""
+        """The drafts that a send would take, in the sending order."""
         submissions = [draft.submission for draft in sorted(drafts, key=attrgetter("order"))]
-        if not (live := self._live):
+        if not (done := self._not_to_send):
             return submissions
         unsent = []
         for each in submissions:
-            if (held := live.get(each.item)) is not each:
+            if (held := done.get(each.item)) is not each:
                 if held == each:
-                    live[each.item] = each  # so that the next time they need no comparing
+                    done[each.item] = each  # so that the next time they need no comparing
                 else:
                     unsent.append(each)
         return unsent

@@ -28,7 +28,7 @@ def _mean_price(submission: Submission) -> Decimal:
 
 
 def rejected(account: Account) -> set[Item]:
-    return {line.item for line in account.items if line.accepted is False}
+    return {item for item, line in account.items.items() if line.accepted is False}
 
 
 class _Sorter:

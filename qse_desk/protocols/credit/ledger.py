@@ -66,7 +66,8 @@ class ItemCredit(Struct, frozen=True, gc=False):
 def accepted_exposure(lines: Iterable[ItemCredit]) -> Total:
     counted = [line for line in lines if line.accepted is not False]
     known = [line.exposure for line in counted if line.exposure is not None]
-    return Total(sum(known, ZERO), len(known), len({line.item for line in counted if line.exposure is None}))
+    unpriced = {line.item for line in counted if line.exposure is None} if len(known) < len(counted) else ()
+    return Total(sum(known, ZERO), len(known), len(unpriced))
 
 
 @dataclass(frozen=True)
@@ -76,11 +77,13 @@ class Account:
     lines: Sequence[ItemCredit]
 
     @cached_property
-    def items(self) -> tuple[ItemCredit, ...]:
+    def items(self) -> dict[Item, ItemCredit]:
         """Each item's last line: its draft, or else what ERCOT holds."""
         live, draft = Stage.LIVE, Stage.DRAFT
         drafts = {line.item: line for line in self.lines if line.stage is draft}
-        return (*(line for line in self.lines if line.stage is live and line.item not in drafts), *drafts.values())
+        if len(drafts) == len(self.lines):
+            return drafts
+        return {line.item: line for line in self.lines if line.stage is live and line.item not in drafts} | drafts
 
     @cached_property
     def exposure(self) -> Total:

@@ -36,12 +36,13 @@ class Offsets:
     def __init__(self, counter_party: str, portfolio: Portfolio, bd: Decimal) -> None:
         self._bd = bd
         self._crrs = expiring_crrs(portfolio, counter_party)
+        self._sources = {source for source, _ in self._crrs}
         self._crr_left = {path: dict(hours) for path, hours in self._crrs.items()}
         self._train_of = {name: each.train for name, each in portfolio.resources.items() if each.train}
         self._offered: dict[tuple[str, Hour], dict[Item, Decimal]] = defaultdict(dict)
 
     def bear_on(self, item: Item) -> bool:
-        if item.source:
+        if item.source in self._sources:  # this is asked of every item after every edit, and seldom true
             return (item.source, item.sink) in self._crrs
         return item.resource in self._train_of and item.product is Product.THREE_PART_OFFER
 

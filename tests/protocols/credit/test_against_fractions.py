@@ -91,7 +91,7 @@ def test_every_cent_and_every_verdict_agrees(seed):
     reached = abs(market.random.choice(reference.account(market.book, None))[2])
     limit = D(floor(reached * 10**9) - market.random.randrange(2)) / 10**9
     account = market.estimator(limit).account(market.book)
-    ours = zip(account.items, account.running()[-len(market.book) :], strict=True)
+    ours = zip(account.items.values(), account.running()[-len(market.book) :], strict=True)
     assert [(to_cents(line.exposure), line.accepted, to_cents(total)) for line, total in ours] == [
         (rounded(exposure), fits, rounded(total)) for exposure, fits, total in reference.account(market.book, limit)
     ]
@@ -102,7 +102,7 @@ def test_thirds_that_add_up_to_the_limit_exactly_all_pass():
     book = [bid("20@60; 38@6", id=f"B{n}") for n in range(3)]
     for limit, verdicts in (("2000", [True, True, True]), ("1999.999999999", [True, True, False])):
         account = estimator(lambda *where: 2000, limit=D(limit), e1=D(0)).account(book)
-        assert [line.accepted for line in account.items] == verdicts
+        assert [line.accepted for line in account.lines] == verdicts
 
 
 @settings(max_examples=25)
@@ -126,7 +126,7 @@ def test_a_fit_never_gets_less_through_and_its_cut_lets_everything_pass(seed):
     priced = market.estimator(max(D(0), unlimited - market.random.randrange(1, 3000)))
 
     def through(order):
-        return sum(mwh(line.submission) for line in priced.account(order).items if line.accepted)
+        return sum(mwh(line.submission) for line in priced.account(order).items.values() if line.accepted)
 
     order = fitting.best_order(priced, drafts.values())
     assert sorted(each.item for each in order) == sorted(drafts)
