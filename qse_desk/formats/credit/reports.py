@@ -7,7 +7,6 @@ from qse_desk.formats import cells, xml
 from qse_desk.formats.contents import Contents, Document, Layout
 from qse_desk.formats.tables import DAY, Header, Table
 from qse_desk.market.credit_reports import PostedCredit
-from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import CENTRAL
 
 _BOTH = (DAY, "CounterPartyName", "CreditLimit", "RemainingCredit")
@@ -26,7 +25,10 @@ def _run_at(cell: cells.Cell) -> datetime | None:
 def _posted(table: Table) -> Contents:
     aggregate = table.header.has("DAMExposure")
     types = {name: table.read(name, _optional_number) for name in _TYPES}
-    days, names = table.read(DAY, cells.day), table.read("CounterPartyName", lambda cell: " ".join(cells.name(cell).split()))
+    days, names = (
+        table.read(DAY, cells.day),
+        table.read("CounterPartyName", lambda cell: " ".join(cells.name(cell).split())),
+    )
     limits, remaining = table.read("CreditLimit", cells.number), table.read("RemainingCredit", _optional_number)
     times = table.read("DAMExecutionDate", _run_at)
     exposures = table.read("DAMExposure", cells.number if aggregate else _optional_number)

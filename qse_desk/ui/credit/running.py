@@ -111,7 +111,9 @@ class RunningTab(Tab):
         spread = (max(heights) - min(heights)) or 1
         chart.plot.setYRange(min(heights), max(heights) + 0.2 * spread)  # with room for the legend
         chart.plot.setXRange(0, max(len(steps), 1))
-        every = next(first * 10**power for power in count() for first in (1, 2, 5) if 6 * first * 10**power >= len(steps))
+        every = next(
+            first * 10**power for power in count() for first in (1, 2, 5) if 6 * first * 10**power >= len(steps)
+        )
         chart.label_across([(place, f"{place:,}") for place in range(0, len(steps) + 1, every)])
         self._cursor = chart.pg.InfiniteLine(pen=chart.pg.mkPen(theme.colour("muted"), style=Qt.PenStyle.DotLine))
         self._cursor.hide()
