@@ -110,7 +110,7 @@ def _price_lines(reader: Reader, files: Sequence[ReadFile], tally: Counter[Outco
 
 
 def _file_lines(file: ReadFile) -> Iterator[Line]:
-    for refusal in file.refusals:
+    for refusal in sorted(file.refusals, key=lambda each: each.row or 0):
         yield Line(Outcome.REFUSE, file, f"Row {refusal.row}" if refusal.row else "The whole file", after=refusal.cause)
     if file.kind == REFUSED and file.refusals[0].row:
         yield Line(

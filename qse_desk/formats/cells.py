@@ -34,6 +34,7 @@ class DayFirst(str):
 _NEGATIVE = re.compile(r"\$? ?\((?P<bracketed>[^-+−]+)\)|(?P<trailing>[^-+−]+)[-−]")
 _SPACED = re.compile(r"[-+−]?\$?[1-9]\d{0,2}( \d{3})+(\.\d*)?", re.ASCII)
 _FLOAT = re.compile(r"[-+]?(\d+\.?\d*[eE][-+]?\d\d?|\d+\.\d{13,})", re.ASCII)
+_USUAL_PRICE = re.compile(r" ?-?\d{1,4}(\.\d\d?)?", re.ASCII)
 _MONTHS = (
     "january",
     "february",
@@ -114,6 +115,8 @@ def optional(parser: Parser[T]) -> Parser[T | None]:
 def scaled(decimals: int) -> Parser[int]:
     @lru_cache(maxsize=2**16, typed=True)
     def parse(cell: Cell) -> int:
+        if type(cell) in (str, float) and _USUAL_PRICE.fullmatch(str(cell)):
+            return round(float(cell) * 10**decimals)  # exact at this size, and several times as quick
         value = number(cell).scaleb(decimals)
         if value % 1:
             raise RefusedError(f"{text(cell)} has more than the {decimals} decimals that ERCOT publishes")

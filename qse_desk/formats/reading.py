@@ -36,16 +36,17 @@ from qse_desk.formats.mapping import TARGETS, rewrite, signature
 from qse_desk.formats.sheet import Row, Sheet, is_blank
 from qse_desk.formats.sheets import sheets
 from qse_desk.formats.tables import MOST_FAULTS, Header, RowError, Table
+from qse_desk.formats.text_sheet import TextSheet
 from qse_desk.market.errors import RefusedError, StoppedError
 from qse_desk.market.mappings import ColumnMapping
 
-# The first match wins. Prices come late, because award files have all the columns of a price file.
+# The first match wins. Awards come first, because their files have all the columns of a book or of a price file.
 LAYOUTS = (
+    *results.LAYOUTS,
     *book.LAYOUTS,
     *disclosed_bids.LAYOUTS,
     *disclosed_resources.LAYOUTS,
     *disclosed_awards.LAYOUTS,
-    *results.LAYOUTS,
     *credit.LAYOUTS,
     *notices.LAYOUTS,
     *unused_reports.LAYOUTS,
@@ -169,11 +170,14 @@ def _read_table(sheet: Sheet, number: int, header: Header, layout: Layout, optio
 
 
 def _read_sheet(sheet: Sheet, options: Options) -> ReadFile | None:
-    if document := next((each for each in DOCUMENTS if sheet.content and each.recognise(sheet.content)), None):
+    # A known header settles what a text file is, and sooner than a search for a notice in it would.
+    recognised = _recognise(sheet, options.mappings) if isinstance(sheet, TextSheet) else None
+    documents = DOCUMENTS if sheet.content and not recognised else ()
+    if document := next((each for each in documents if each.recognise(sheet.content)), None):
         read = document.read(sheet.file, sheet.content, options.qse)
         whole = document in book.DOCUMENTS
         return ReadFile(sheet.file, document.kind, document.label, *read, whole=whole, takes_qse=True)
-    if not (recognised := _recognise(sheet, options.mappings)):
+    if not (recognised := recognised or _recognise(sheet, options.mappings)):
         return _unknown(sheet, options)
     number, header, layout = recognised
     if layout.skipped_because:

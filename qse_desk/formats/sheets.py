@@ -6,6 +6,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -111,7 +112,8 @@ def _require_compact(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInf
                 part, tail = tail + part, part[-200:]
                 for letters in set(_FAR_COLUMN.findall(part)):
                     width = max(width, sum((letter - 64) * 26**n for n, letter in enumerate(reversed(letters))))
-                height = max([height, *map(int, _ROW_NUMBER.findall(part))])
+                last_rows = part[max(0, part.rfind(b"row ", 0, -100)) :]  # a sheet's rows are in order
+                height = max([height, *map(int, _ROW_NUMBER.findall(last_rows))])
     remedy = "Delete what lies far below or to the right of the table, or save it as CSV"
     limits.require(name, width * height, limits.SHEET_CELLS, "cells in a sheet", remedy)
 
@@ -121,8 +123,12 @@ def _workbook(name: str, content: bytes) -> Iterator[Sheet]:
 
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for tab in workbook.sheets_metadata:
-            if tab.typ == SheetTypeEnum.WorkSheet:
-                yield _Worksheet(name, workbook.get_sheet_by_name(tab.name))
+        tabs = [tab.name for tab in workbook.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
+        with ThreadPoolExecutor(1) as loader:  # the next sheet loads while this one is read
+            loads = (loader.submit(workbook.get_sheet_by_name, tab) for tab in tabs)
+            loading = next(loads, None)
+            while loading:
+                sheet, loading = loading.result(), next(loads, None)
+                yield _Worksheet(name, sheet)
     except CalamineError as error:
         raise RefusedError(f"{name}: the workbook cannot be opened ({error}).") from error

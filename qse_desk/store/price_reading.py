@@ -5,15 +5,15 @@ from datetime import date
 from decimal import Decimal
 
 import numpy as np
-from sqlalchemy import case, func, select
+from sqlalchemy import bindparam, case, func, select
 
 from qse_desk.market.hours import HOURS, days_between
 from qse_desk.market.prices import MISSING, Coverage, Integers, Market, Price, PriceGrid, PriceRevision
-from qse_desk.store.operation import in_chunks
 from qse_desk.store.reader import Reader
 from qse_desk.store.tables import price_revisions, price_sources, prices
 
 PACKED = np.dtype("<i4")
+_MANY_NAMES = 300  # beyond this it is quicker to read whole days
 
 
 def unpack(blobs: Iterable[bytes], market: Market) -> Integers:
@@ -24,9 +24,17 @@ def price_grid(reader: Reader, market: Market, names: Collection[str], first: da
     days = days_between(first, last)
     rows = {name: row for row, name in enumerate(sorted(set(names)))}
     scaled = np.full((len(rows), len(days), market.slots), MISSING, np.int32)
-    query = select(prices.c.name, prices.c.day, prices.c.scaled).where(prices.c.market == market)
-    for chunk in in_chunks(list(rows)):
-        found = reader.connection.execute(query.where(prices.c.day.in_(days), prices.c.name.in_(chunk))).all()
+    if len(rows) > _MANY_NAMES:
+        of_day = select(prices.c.name, prices.c.scaled).where(
+            prices.c.market == market, prices.c.day == bindparam("day")
+        )
+        for column, day in enumerate(days):
+            stored = reader.connection.execute(of_day, {"day": day}).all()
+            wanted = {rows[name]: blob for name, blob in stored if name in rows}
+            scaled[list(wanted), column] = unpack(wanted.values(), market)
+    else:
+        query = select(prices.c.name, prices.c.day, prices.c.scaled).where(prices.c.market == market)
+        found = reader.connection.execute(query.where(prices.c.day.in_(days), prices.c.name.in_(list(rows)))).all()
         if found:
             found_names, found_days, blobs = zip(*found, strict=True)
             place = [rows[name] for name in found_names], [(day - first).days for day in found_days]

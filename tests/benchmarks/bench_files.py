@@ -13,7 +13,7 @@ from tests.benchmarks.harness import Result, process
 from tests.support import RT_HEADER, ercot
 
 FIRST, DAYS, NODES, ZONES = date(2026, 9, 1), 30, 1088, 12
-READ_EXCEL = "import sys, pandas; pandas.read_excel(sys.argv[1], sheet_name=None)"
+READ_EXCEL = "import sys, pandas; pandas.read_excel(sys.argv[1], sheet_name=None, engine='openpyxl')"  # its default
 READ_CSVS = (
     "import sys, pathlib, pandas\nfor path in sorted(pathlib.Path(sys.argv[1]).iterdir()): pandas.read_csv(path)"
 )

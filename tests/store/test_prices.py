@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from qse_desk.desk import prices
-from qse_desk.market.prices import Market, PriceBatch
+from qse_desk.market.hours import ONE_DAY, Hour
+from qse_desk.market.prices import MISSING, Market, PriceBatch
 from qse_desk.store.price_writing import put_prices
 from tests.support import DAY, D
 
@@ -44,3 +45,12 @@ def test_the_latest_correction_wins_in_any_order(workspace, order):
         publish(workspace, source, cents, corrected_on=corrected_on)
     assert in_force(workspace) == [(D(3), "second")]
     assert {each.set_aside for each in prices.revisions(workspace, DAY)} == {1, 2}
+
+
+@pytest.mark.parametrize("others", [0, 400])
+def test_a_grid_of_few_or_many_names_places_each_price_on_its_day(workspace, others):
+    publish(workspace, "a", 3150)
+    names = ["HB_NORTH", *(f"A{n}" for n in range(others))]
+    grid = prices.grid(workspace, Market.DAM, names, DAY - ONE_DAY, DAY + ONE_DAY)
+    assert [grid.hourly("HB_NORTH", day, Hour.HE1) for day in grid.days] == [None, D("31.5"), None]
+    assert (grid.scaled != MISSING).sum() == 1
