@@ -62,23 +62,16 @@ def _report(outcome: Outcome, *, as_json: bool, review: Review | None = None) ->
     finish(needs_attention=outcome.needs_attention or bool(held_back))
 
 
-def _notes(review: Review, item: Item) -> list[str]:
-    return [each.message for each in review.findings.get(item, ())] + ["Over the credit limit."] * review.over_limit(
-        item
-    )
-
-
 def _show(review: Review) -> None:
     """To standard error, which leaves standard output to the result."""
     for step in review.steps:
-        said = " ".join(filter(None, [step.cancels_first, *_notes(review, step.item)])) if step.after else ""
-        item = step.item
+        item, said = step.item, review.notes(step)
         say(f"{step.action.capitalize():<7} {item.qse} {item.product.spec.name} {item.label}, HE {step.hours}. {said}")
     for each in review.held_back:
         say(f"Held back: {each.step.item.label}. {each.reason}")
     if review.left_cancelled:
         say(f"{len(review.left_cancelled):,} that you cancelled stay cancelled. Add --again to send them.")
-    for caution in filter(None, (*review.cautions, review.late)):
+    for caution in filter(None, (*review.cautions, review.late, review.barred)):
         say(caution)
     where = " and ".join(each.label.upper() for each in review.environments)
     say(f"{where}: {review.tally}. Credit used afterwards: {review.credit.exposure}. Review {review.digest}.")
@@ -87,7 +80,7 @@ def _show(review: Review) -> None:
 def _review_json(review: Review) -> dict[str, object]:
     book = review.trading_day.book
     steps = [
-        {**item_fields(s.item), "status": book.status(s.item), "action": s.action, "notes": _notes(review, s.item)}
+        {**item_fields(s.item), "status": book.status(s.item), "action": s.action, "notes": review.notes(s)}
         for s in review.steps
     ]
     held_back = [{**item_fields(each.step.item), "reason": each.reason} for each in review.held_back]

@@ -1,8 +1,8 @@
 """Each QSE's profiles for practice, MOTE and production, and the open lines to them."""
 
 import threading
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -182,6 +182,7 @@ class Lines:
         self.workspace, self._host = workspace, host
         self._clients: dict[Profile, Client] = {}
         self._open, self._guard = ExitStack(), threading.Lock()
+        self._jobs, self._closing = 0, False
 
     def to(self, profile: Profile) -> "Client":
         with self._guard:
@@ -212,10 +213,25 @@ class Lines:
             raise PasswordNeededError(profile, "The password on record no longer opens the certificate. ") from None
         return Client(profile, identity, self.workspace.real_clock)
 
+    @contextmanager
+    def in_hand(self) -> Iterator[None]:
+        """Around a job on another thread: a close then waits for its end, and so cuts off no reply."""
+        with self._guard:
+            self._jobs += 1
+        try:
+            yield
+        finally:
+            with self._guard:
+                self._jobs -= 1
+            if self._closing:
+                self.close()
+
     def close(self) -> None:
         with self._guard:
-            self._clients.clear()
-            self._open.close()
+            self._closing = True
+            if not self._jobs:
+                self._clients.clear()
+                self._open.close()
 
     def __enter__(self) -> Self:
         return self

@@ -91,6 +91,7 @@ class Collector:
             put_awards(operation, [replace(each, original=original) for each in awards], scopes)
             if not self.is_genuine:
                 operation.put(REHEARSED, Rehearsed(qse, self.day, original))
+        self.log.awarded = True
         self.log.news.append(f"Awards for {len(awards):,} of {qse}'s items have come.")
 
     def _obligations(self, *, final: bool) -> None:

@@ -15,7 +15,7 @@ from qse_desk.desk.drafting import TradingDay, open_day
 from qse_desk.desk.sending import standings as states
 from qse_desk.desk.sending.outcome import SENDING_LOCK, Log, Outcome
 from qse_desk.desk.sending.read_back import read_back
-from qse_desk.desk.sending.review import Review, Step, require_connection, review
+from qse_desk.desk.sending.review import LateError, Review, Step, require_connection, review
 from qse_desk.desk.workspace import Progress, Workspace, unwatched
 from qse_desk.ercot.ews.client import CallError, Client, NoAnswerError, NotDeliveredError
 from qse_desk.formats.book import bidset
@@ -34,10 +34,6 @@ from qse_desk.store.sending_kinds import APPROVALS, EXCHANGES, Approval
 
 _WAIT_FOR_TURN = 3.0  # seconds
 Standings = Mapping[Item, Standing]
-
-
-class LateError(RefusedError):
-    """ERCOT may have extended the close without our knowing, so the trader may still insist."""
 
 
 def _stored(operation: Operation, day: date, qse: str | None = None) -> dict[Item, Standing]:
@@ -206,13 +202,8 @@ def _approve(workspace: Workspace, approved: Review, *, late: bool) -> Review:
         raise StaleWriteError(
             "The book or the connection changed after this review. Nothing was sent. Review it again."
         )
-    for qse, profile in current.profiles.items():
-        sends = any(step.after for step in current.steps if step.item.qse == qse)
-        if sends and not profile.can_send:
-            raise RefusedError(
-                f"{qse} is not yet allowed to send to production. Allow it under Settings, Connections, "
-                "or with `qse-desk connect --allow-production`."
-            )
+    if current.barred:
+        raise RefusedError(current.barred)
     if current.late and not late and any(step.after for step in current.steps):
         raise LateError(f"{current.late} ERCOT will refuse the bids unless it has extended the close.")
     return current

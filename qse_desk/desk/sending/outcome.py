@@ -20,6 +20,7 @@ class Log:
     news: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     reached: bool = False
+    awarded: bool = False
 
 
 @dataclass(frozen=True)

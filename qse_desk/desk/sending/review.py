@@ -23,11 +23,16 @@ from qse_desk.market.connections import Environment, Profile
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.findings import Finding, Severity
 from qse_desk.market.hours import CENTRAL, Hour, describe_hours
+from qse_desk.market.money import Total
 from qse_desk.market.products import Item
 from qse_desk.market.submissions import Submission
 from qse_desk.protocols.timeline import DamState
 
 _OPENS_AHEAD = timedelta(days=14)
+
+
+class LateError(RefusedError):
+    """ERCOT may have extended the close without our knowing, so the trader may still insist."""
 
 
 class Action(StrEnum):
@@ -83,6 +88,7 @@ class Review:
     held_back: Sequence[HeldBack]
     findings: Mapping[Item, Sequence[Finding]]
     left_cancelled: Sequence[Item]
+    credit_now: Total
     credit: CreditReport  # as it would stand after the send
     late: str  # why ERCOT is expected to refuse it; blank while bids are open
     cautions: Sequence[str]
@@ -107,6 +113,20 @@ class Review:
     @property
     def tally(self) -> str:
         return ", ".join(f"{self.count(action):,} to {action}" for action in Action)
+
+    @property
+    def barred(self) -> str:
+        """Why it may not be sent at all. A cancel needs no opt-in."""
+        qses = sorted({step.item.qse for step in self.steps if step.after and not self.profiles[step.item.qse].can_send})
+        remedy = "Allow it under Settings, Connections, or with `qse-desk connect QSE production --allow-production`."
+        return f"{', '.join(qses)} is not yet allowed to send to production. {remedy}" if qses else ""
+
+    def notes(self, step: Step) -> str:
+        if step.after is None:
+            return ""
+        findings = [each.message for each in self.findings.get(step.item, ())]
+        over = "Over the credit limit: ERCOT is expected to reject it." * self.over_limit(step.item)
+        return " ".join(filter(None, (over, *findings, step.cancels_first)))
 
     def over_limit(self, item: Item) -> bool:
         return item in self.credit.items and self.credit.items[item].accepted is False
@@ -222,6 +242,7 @@ def review(workspace: Workspace, wanted: Wanted) -> Review:
             steps.append(step)
     concerned = {step.item.qse for step in steps} or {wanted.qse} - {None} or profiles.keys()
     left = [item for item in book.drafts if wanted.qse in (None, item.qse) and _is_withdrawn(book, item)]
+    pricer = CreditPricer(workspace, trading_day)
     return Review(
         wanted,
         trading_day,
@@ -230,6 +251,7 @@ def review(workspace: Workspace, wanted: Wanted) -> Review:
         held_back,
         dict(findings),
         left if chosen is None else [],
-        CreditPricer(workspace, trading_day).report(_after(book, steps), wanted.qse),
+        pricer.report(_after(book, ()), wanted.qse).exposure,
+        pricer.report(_after(book, steps), wanted.qse),
         *_timing(workspace, wanted.day),
     )

@@ -7,7 +7,7 @@ import pytest
 from qse_desk.desk import auditing, connections, settings
 from qse_desk.desk.sending import dispatch
 from qse_desk.desk.sending.by_hand import mark_as_sent
-from qse_desk.desk.sending.review import Action, Wanted, differences, review
+from qse_desk.desk.sending.review import Action, LateError, Wanted, differences, review
 from qse_desk.ercot.ews.client import Client
 from qse_desk.formats.book import bidset
 from qse_desk.formats.ews.messages import Request
@@ -157,7 +157,7 @@ def test_after_the_close_it_takes_one_more_confirmation(rig, clock):
     add(rig.workspace, one := bid())
     seen = rig.review()
     clock.now += timedelta(hours=1)  # 10:00:00 itself is late
-    with pytest.raises(dispatch.LateError):
+    with pytest.raises(LateError):
         dispatch.send(rig.lines, seen)
     dispatch.send(rig.lines, seen, late=True)
     assert (rig.status(one), rig.standing(one).remarks[0].text) == (

@@ -1,0 +1,119 @@
+"""The dialogs for cancelling, for marking as sent, and for a day's messages."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from qse_desk.desk import connections
+from qse_desk.desk.sending.by_hand import mark_as_sent
+from qse_desk.desk.sending.review import Step
+from qse_desk.formats.writing import write_file
+from qse_desk.market.book import Standing
+from qse_desk.market.connections import Exchange
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.hours import CENTRAL, describe_hours
+from qse_desk.market.journal import Change
+from qse_desk.ui import text
+from qse_desk.ui.sending.link import Link
+from qse_desk.ui.sending.strip import show_environments
+from qse_desk.ui.widgets.basics import button, label
+from qse_desk.ui.widgets.dialogs import Dialog, FormDialog, choose_save_path
+from qse_desk.ui.widgets.table import Column, RecordTable
+from qse_desk.ui.window import MainWindow
+
+
+class CancelDialog(Dialog):
+    def __init__(self, window: MainWindow, link: Link, live: Sequence[Standing]) -> None:
+        columns: list[Column[Standing]] = [
+            Column("QSE", lambda each: each.item.qse),
+            Column("Product", lambda each: each.item.product.spec.heading),
+            Column("Item", lambda each: each.item.label),
+            Column("Hours", lambda each: describe_hours(each.live.hours if each.live else (), each.item.day)),
+        ]
+        badge, day = label(role="badge"), live[0].item.day
+        show_environments(badge, {p.environment for qse, p in link.profiles.items() if qse in {e.item.qse for e in live}})
+        self.table = RecordTable("cancel", columns, badge)
+        self.table.filter.hide()  # a filter would not narrow what is cancelled
+        self.table.set_records(sorted(live, key=lambda each: each.order))
+        advice = label("Every hour of these is withdrawn. The drafts stay in the book.", "muted", wrap=True)
+        super().__init__(window, f"Cancel at ERCOT for {text.day(day)}", advice, self.table)
+        self._link, self._day, self._items = link, day, [each.item for each in live]
+        self.confirm = button(f"Cancel {text.count(len(live), 'item')}", self._cancel, role="primary")
+        self.buttons.addWidget(button("Keep them", self.reject))
+        self.buttons.addWidget(self.confirm)
+        self.resize(680, 460)
+
+    def _cancel(self) -> None:
+        from qse_desk.desk.sending import dispatch
+
+        self._link.status.setText("Cancelling…")
+        self._link.run(partial(dispatch.cancel, self._link.lines, self._day, self._items), self._link.tell, self._link.fail)
+        self.accept()
+
+
+class MarkDialog(FormDialog):
+    def __init__(self, window: MainWindow, day: date, steps: Sequence[Step]) -> None:
+        advice = (
+            "Select what you uploaded, or cancelled, on ERCOT's site. An upload is shown as Submitted, never as "
+            "Accepted: check that there, or add a connection and read back."
+        )
+        super().__init__(window, f"Mark as sent for {text.day(day)}", "Mark the selected", advice)
+        self._window, self._day = window, day
+        columns: list[Column[Step]] = [
+            Column("Mark as", lambda step: "Submitted" if step.after else "Cancelled"),
+            Column("QSE", lambda step: step.item.qse),
+            Column("Product", lambda step: step.item.product.spec.heading),
+            Column("Item", lambda step: step.item.label),
+            Column("Also do by hand", lambda step: step.cancels_first),
+        ]
+        self.table = RecordTable("marked", columns)
+        self.table.set_records(sorted(steps, key=lambda step: step.after is None))
+        self.table.view.selectAll()
+        self.body.insertWidget(2, self.table, 1)
+        self.resize(760, 500)
+
+    def submit(self) -> None:
+        if not (chosen := self.table.selected()):
+            raise RefusedError("Select at least one item.")
+        session = self._window.session
+        session.write(partial(mark_as_sent, session.workspace, self._day, chosen), self._marked, self.refuse)
+
+    def _marked(self, change: Change) -> None:
+        self._window.banner.say("Marked. ERCOT has confirmed none of it to QSE Desk.")
+        self.accept()
+
+
+class MessagesDialog(Dialog):
+    def __init__(self, window: MainWindow) -> None:
+        columns: list[Column[Exchange]] = [
+            Column("Time (CT)", lambda each: each.at, lambda at: f"{at.astimezone(CENTRAL):%d %b %H:%M:%S}"),
+            Column("QSE", lambda each: each.qse),
+            Column("Environment", lambda each: each.environment.label),
+            Column("Request", lambda each: each.summary),
+            Column("Reply", lambda each: each.outcome, tone=lambda each: "" if each.outcome == "OK" else "bad"),
+        ]
+        self._session = session = window.session
+        self._saves = [button(f"Save the {part}…", partial(self._save, part), "export") for part in ("request", "reply")]
+        self.table = RecordTable("messages", columns, *self._saves)
+        advice = "Every send and cancel is kept byte for byte, with each read-back that brought news."
+        super().__init__(window, f"Messages for {text.day(session.day)}", label(advice, "muted"), self.table)
+        self.add_close_button()
+        self.table.chosen.connect(self._enable)
+        self._enable(None)
+        self.resize(860, 500)
+        session.background.read(partial(connections.exchanges, session.workspace, session.day, session.qse), self.table.set_records)
+
+    def _enable(self, chosen: Exchange | None) -> None:
+        self._saves[0].setEnabled(chosen is not None)
+        self._saves[1].setEnabled(bool(chosen and chosen.reply))
+
+    def _save(self, part: str) -> None:
+        if (chosen := self.table.current()) is None:
+            return
+        session, sha256 = self._session, getattr(chosen, part)
+
+        def write(path: Path) -> None:
+            session.background.read(lambda: write_file(path, connections.message(session.workspace, sha256)))
+
+        choose_save_path(self, f"Save the {part}", f"{part}-{sha256[:8]}.xml", write)

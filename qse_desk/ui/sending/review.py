@@ -1,0 +1,196 @@
+"""The review before a send: what will be created, changed and cancelled, where, and at what cost in credit."""
+
+from dataclasses import replace
+from decimal import Decimal
+from functools import partial
+from itertools import groupby
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QCheckBox, QPlainTextEdit
+
+from qse_desk.desk.sending import syncing
+from qse_desk.desk.sending.outcome import Outcome
+from qse_desk.desk.sending.review import Action, LateError, Review, Step, Wanted
+from qse_desk.market.errors import RefusedError, StaleWriteError
+from qse_desk.market.findings import Severity
+from qse_desk.market.hours import HOURS, describe_hours
+from qse_desk.market.money import Total
+from qse_desk.market.notation import write_terms
+from qse_desk.market.submissions import Submission
+from qse_desk.ui import text
+from qse_desk.ui.sending.link import Link
+from qse_desk.ui.sending.strip import show_environments
+from qse_desk.ui.widgets.basics import STRETCH, button, label, row, set_tone
+from qse_desk.ui.widgets.dialogs import Dialog
+from qse_desk.ui.widgets.panels import Figure
+from qse_desk.ui.widgets.table import Column, RecordTable
+from qse_desk.ui.window import MainWindow
+
+_HELD_BACK = "Held back"
+
+
+class Line(NamedTuple):
+    step: Step
+    action: str
+    exposure: Decimal | None
+    notes: str
+    tone: str
+
+
+def _exposure(amount: Decimal | None) -> str:
+    return "–" if amount is None else text.money(amount)
+
+
+_COLUMNS: list[Column[Line]] = [
+    Column("Action", lambda line: line.action, tone=lambda line: "bad" if line.action == _HELD_BACK else ""),
+    Column("QSE", lambda line: line.step.item.qse),
+    Column("Product", lambda line: line.step.item.product.spec.heading),
+    Column("Item", lambda line: line.step.item.label),
+    Column("Hours", lambda line: line.step.hours),
+    Column("Exposure", lambda line: line.exposure, _exposure, right=True),
+    Column("Notes", lambda line: line.notes, tone=lambda line: line.tone),
+]
+
+
+def _lines(review: Review) -> list[Line]:
+    """What is held back comes first, then the rest in the order of sending."""
+    lines = [Line(each.step, _HELD_BACK, None, each.reason, "bad") for each in review.held_back]
+    for step in review.steps:
+        findings = review.findings.get(step.item, ()) if step.after else ()
+        priced = review.credit.items.get(step.item) if step.after else None
+        is_bad = review.over_limit(step.item) or any(each.severity is Severity.ERROR for each in findings)
+        tone = "bad" if is_bad else "warning" if findings else "muted"
+        lines.append(Line(step, step.action.capitalize(), priced.exposure if priced else None, review.notes(step), tone))
+    return lines
+
+
+def _in_full(step: Step) -> str:
+    def terms(version: Submission | None) -> list[str]:
+        return [write_terms(version.hours[hour]) if version and hour in version.hours else "" for hour in HOURS]
+
+    told, hours = [], zip(HOURS, terms(step.before), terms(step.after), strict=True)
+    for (old, new), run in groupby((each for each in hours if any(each[1:])), lambda each: each[1:]):
+        change = f"{old}  (unchanged)" if old == new else f"{old}  →  {new or 'cancelled'}" if old else new
+        told.append(f"HE {describe_hours((each[0] for each in run), step.item.day)}:  {change}")
+    if step.after and step.item.product.spec.expires:
+        told.append(f"Expires {text.moment(step.after.expires_at)}")
+    return "\n".join(told)
+
+
+class ReviewDialog(Dialog):
+    def __init__(self, window: MainWindow, link: Link, wanted: Wanted) -> None:
+        self.badge, self.message = label(role="badge"), label(wrap=True)
+        self.figures = {name: Figure(name) for name in ("To send", "To cancel", _HELD_BACK, "Credit used afterwards")}
+        self.table = RecordTable("review", _COLUMNS, self.badge)
+        self.detail = QPlainTextEdit(readOnly=True, placeholderText="Choose a row to see its terms, hour by hour.")
+        self.detail.setFixedHeight(74)
+        self.override, self.again = QCheckBox(), QCheckBox()
+        parts = (row(*self.figures.values()), self.table, self.detail, self.message)
+        super().__init__(window, f"Send for {text.day(wanted.day)}", *parts)
+        self.body.setStretchFactor(self.table, 1)
+        self._window, self._link, self._wanted = window, link, wanted
+        self.review: Review | None = None
+        self._late, self._is_open, self._asking = False, True, 0
+        self.confirm = button("Send", self._send, "send", "primary")
+        self.buttons.insertLayout(0, row(self.override, self.again, STRETCH, gap=16))
+        self.buttons.addWidget(button("Close", self.reject))
+        self.buttons.addWidget(self.confirm)
+        for each in (self.override, self.again, self.badge):
+            each.hide()
+        self.override.clicked.connect(lambda: self._ask())
+        self.again.clicked.connect(lambda: self._ask())
+        self.table.chosen.connect(self._show_terms)
+        self.table.activated.connect(self._go_to)
+        self.finished.connect(self._closed)
+        self.resize(1080, 620)
+        self._ask()
+
+    def _closed(self) -> None:
+        self._is_open = False
+
+    def _say(self, words: str, tone: str = "") -> None:
+        self.message.setText(words)
+        self.message.setVisible(bool(words))
+        set_tone(self.message, tone)
+
+    def _ask(self, why: str = "") -> None:
+        self.confirm.setEnabled(False)
+        self._say("Checking the book…")
+        self._asking += 1
+        wanted = replace(self._wanted, override=self.override.isChecked(), again=self.again.isChecked())
+        self._link.run(partial(syncing.prepare, self._link.lines, wanted), partial(self._show, self._asking, why), self._fail)
+
+    def _show(self, asking: int, why: str, review: Review) -> None:
+        if not self._is_open or asking != self._asking:
+            return
+        self.review, self._late = review, False
+        show_environments(self.badge, review.environments)
+        self.badge.show()
+        self.table.set_records(_lines(review))
+        self.detail.clear()
+        self._show_figures(review)
+        errors = sum(each.may_override for each in review.held_back) + len(review.overridden)
+        self.override.setText(f"Send the {text.count(errors, 'item')} with errors too")
+        self.override.setVisible(bool(errors))
+        self.again.setText(f"Send the {text.count(len(review.left_cancelled), 'item')} that you cancelled too")
+        self.again.setVisible(bool(review.left_cancelled))
+        where = " and ".join(each.label for each in review.environments)
+        self.confirm.setText(f"Send {len(review.steps):,} to {where}" if review.steps else "Send")
+        self.confirm.setEnabled(bool(review.steps) and not review.barred)
+        if warnings := " ".join(filter(None, (why, review.barred, review.late, *review.cautions))):
+            self._say(warnings, "bad" if review.barred else "warning")
+        else:
+            self._say("" if review.steps or review.held_back else "No draft differs from what was sent.")
+
+    def _show_figures(self, review: Review) -> None:
+        sending, cancelling, held_back, credit = self.figures.values()
+        created, changed, report = review.count(Action.CREATE), review.count(Action.CHANGE), review.credit
+        sending.show_value(f"{created + changed:,}", f"{created:,} new, {changed:,} changed")
+        cancelling.show_value(f"{review.count(Action.CANCEL):,}", "Live, and gone from the book")
+        held_back.show_value(f"{len(review.held_back):,}", "Not sent this time", "bad" if review.held_back else "")
+        over = sum(review.over_limit(step.item) for step in review.steps)
+        left = "No limit is set" if report.limit is None else f"{text.money(report.remaining)} left"
+        note = f"{over:,} over the limit" if over else f"Now {review.credit_now}. {left}"
+        credit.show_value(str(report.exposure), note, "bad" if over else "")
+
+    def _show_terms(self, line: Line) -> None:
+        self.detail.setPlainText("\n".join(filter(None, (line.notes, _in_full(line.step)))))
+
+    def _go_to(self, line: Line) -> None:
+        self._window.item_wanted.emit(line.step.item, None)
+        self.reject()
+
+    def _send(self) -> None:
+        from qse_desk.desk.sending import dispatch
+
+        if (review := self.review) is None:
+            return
+        for each in (self.confirm, self.override, self.again):
+            each.setEnabled(False)
+        self._say("Sending… You may close this and keep working.")
+        progress = self._window.session.background.watched()
+        self._link.run(partial(dispatch.send, self._link.lines, review, late=self._late, progress=progress), self._sent, self._fail)
+
+    def _sent(self, outcome: Outcome) -> None:
+        held_back = len(self.review.held_back) if self.review else 0
+        if held_back:
+            outcome.log.news.append(f"{text.count(held_back, 'item was', 'items were')} held back.")
+        self._link.tell(outcome)
+        if self._is_open:
+            self.accept()
+
+    def _fail(self, error: BaseException) -> None:
+        if not self._is_open or not isinstance(error, RefusedError):
+            self._link.fail(error)
+        if not self._is_open:
+            return
+        for each in (self.override, self.again):
+            each.setEnabled(True)
+        if isinstance(error, StaleWriteError):
+            self._ask("The book changed after that review, so nothing was sent. This is how it stands now.")
+            return
+        self._late = isinstance(error, LateError)
+        if self._late:
+            self.confirm.setText("Send all the same")
+        self.confirm.setEnabled(self.review is not None)
+        self._say(str(error), "bad")
