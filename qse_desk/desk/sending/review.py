@@ -117,7 +117,9 @@ class Review:
     @property
     def barred(self) -> str:
         """Why it may not be sent at all. A cancel needs no opt-in."""
-        qses = sorted({step.item.qse for step in self.steps if step.after and not self.profiles[step.item.qse].can_send})
+        qses = sorted(
+            {step.item.qse for step in self.steps if step.after and not self.profiles[step.item.qse].can_send}
+        )
         remedy = "Allow it under Settings, Connections, or with `qse-desk connect QSE production --allow-production`."
         return f"{', '.join(qses)} is not yet allowed to send to production. {remedy}" if qses else ""
 

@@ -21,7 +21,10 @@ def install(window: MainWindow) -> None:
     window.strip.end.addWidget(SendButton(window, link, actions.send))
     window.add_action("Market", "Send…", actions.send, "Ctrl+Shift+S")
     window.add_action("Market", "Read back from ERCOT", link.sync, "F5")
-    for words, job in (("Send the selected items…", actions.send), ("Cancel the selected items at ERCOT…", actions.cancel)):
+    for words, job in (
+        ("Send the selected items…", actions.send),
+        ("Cancel the selected items at ERCOT…", actions.cancel),
+    ):
         window.add_action("Market", words, actions.on_selection(job)).setProperty("book_menu", True)
     window.add_action("Market", "Cancel the whole day at ERCOT…", actions.cancel)
     window.add_action("Market", "Mark as sent by hand…", actions.mark_sent)

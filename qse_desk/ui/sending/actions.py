@@ -56,7 +56,10 @@ class Actions(QObject):
         )
         dialog = Dialog(self._window, "No connection to ERCOT", label(advice, wrap=True))
         dialog.buttons.addWidget(button("Close", dialog.reject))
-        for words, job, role in (("Mark as sent…", self.mark_sent, ""), ("Add a connection", self.show_connections, "primary")):
+        for words, job, role in (
+            ("Mark as sent…", self.mark_sent, ""),
+            ("Add a connection", self.show_connections, "primary"),
+        ):
             dialog.buttons.addWidget(choice := button(words, dialog.accept, role=role))
             choice.clicked.connect(lambda _=False, job=job: job())
         dialog.open()
@@ -74,7 +77,9 @@ class Actions(QObject):
             CancelDialog(self._window, self._link, live).open()
         else:
             what = f"Nothing for {text.day(self._session.day)}" if items is None else "None of the selected items"
-            self._window.banner.say(f"{what} is on record as live at ERCOT. Read back to find what was entered elsewhere.")
+            self._window.banner.say(
+                f"{what} is on record as live at ERCOT. Read back to find what was entered elsewhere."
+            )
 
     def mark_sent(self) -> None:
         from qse_desk.ui.sending.listings import MarkDialog
@@ -86,7 +91,9 @@ class Actions(QObject):
 
     def fetch_reports(self) -> None:
         session = self._session
-        job = partial(syncing.fetch_reports, self._link.lines, session.day, session.qse, "", session.background.watched())
+        job = partial(
+            syncing.fetch_reports, self._link.lines, session.day, session.qse, "", session.background.watched()
+        )
         self._link.run(job, self._fetched)
 
     def _fetched(self, log: Log) -> None:

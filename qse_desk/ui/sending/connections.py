@@ -72,7 +72,9 @@ class ProfileDialog(FormDialog):
         self.setMinimumWidth(660)
 
     def _with_browse(self, box: QLineEdit) -> QHBoxLayout:
-        return row(box, button("Browse…", lambda: choose_files(self, "Choose", lambda paths: box.setText(str(paths[0])))))
+        return row(
+            box, button("Browse…", lambda: choose_files(self, "Choose", lambda paths: box.setText(str(paths[0]))))
+        )
 
     def _fit(self) -> None:
         environment = Environment(self.environment.currentData())
@@ -126,7 +128,9 @@ class ConnectionsSection(Page):
     def refresh(self) -> None:
         workspace = self.session.workspace
         self.session.background.read(
-            lambda: list(connections.current(workspace).values()) if workspace.practice else connections.profiles(workspace),
+            lambda: (
+                list(connections.current(workspace).values()) if workspace.practice else connections.profiles(workspace)
+            ),
             self._show,
         )
 
@@ -146,8 +150,12 @@ class ConnectionsSection(Page):
         self.session.write(partial(connections.use, self.session.workspace, profile.qse, profile.environment))
 
     def _ask_to_remove(self, profile: Profile) -> None:
-        advice = label("Its password is forgotten. Nothing is cancelled at ERCOT, and the messages stay on record.", wrap=True)
-        dialog = Dialog(self._window, "Remove the connection?", label(f"{profile.qse}, {profile.environment.label}"), advice)
+        advice = label(
+            "Its password is forgotten. Nothing is cancelled at ERCOT, and the messages stay on record.", wrap=True
+        )
+        dialog = Dialog(
+            self._window, "Remove the connection?", label(f"{profile.qse}, {profile.environment.label}"), advice
+        )
         dialog.buttons.addWidget(button("Keep it", dialog.reject))
         dialog.buttons.addWidget(button("Remove", dialog.accept, role="primary"))
         remove = partial(connections.remove, self.session.workspace, profile.qse, profile.environment)

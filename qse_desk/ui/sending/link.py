@@ -108,7 +108,9 @@ class Link(QObject):
         self._told |= {(item, outcome.words(item)) for item in troubled}
         worst = [f"{item.label}: {outcome.words(item) or outcome.book.status(item).label}" for item in troubled[:1]]
         words = [first, f"{text.day(outcome.book.day)}: {outcome.tally}.", *log.problems, *log.news, *worst]
-        is_settled = not any(outcome.book.standings[i].unconfirmed for i in outcome.items if i in outcome.book.standings)
+        is_settled = not any(
+            outcome.book.standings[i].unconfirmed for i in outcome.items if i in outcome.book.standings
+        )
         tone = "bad" if outcome.needs_attention else "good" if is_settled and not log.news else ""
         self._window.banner.say(" ".join(filter(None, words)), tone)
         self._reached(outcome)

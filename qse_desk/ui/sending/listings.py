@@ -32,7 +32,9 @@ class CancelDialog(Dialog):
             Column("Hours", lambda each: describe_hours(each.live.hours if each.live else (), each.item.day)),
         ]
         badge, day = label(role="badge"), live[0].item.day
-        show_environments(badge, {p.environment for qse, p in link.profiles.items() if qse in {e.item.qse for e in live}})
+        show_environments(
+            badge, {p.environment for qse, p in link.profiles.items() if qse in {e.item.qse for e in live}}
+        )
         self.table = RecordTable("cancel", columns, badge)
         self.table.filter.hide()  # a filter would not narrow what is cancelled
         self.table.set_records(sorted(live, key=lambda each: each.order))
@@ -48,7 +50,9 @@ class CancelDialog(Dialog):
         from qse_desk.desk.sending import dispatch
 
         self._link.status.setText("Cancelling…")
-        self._link.run(partial(dispatch.cancel, self._link.lines, self._day, self._items), self._link.tell, self._link.fail)
+        self._link.run(
+            partial(dispatch.cancel, self._link.lines, self._day, self._items), self._link.tell, self._link.fail
+        )
         self.accept()
 
 
@@ -94,7 +98,9 @@ class MessagesDialog(Dialog):
             Column("Reply", lambda each: each.outcome, tone=lambda each: "" if each.outcome == "OK" else "bad"),
         ]
         self._session = session = window.session
-        self._saves = [button(f"Save the {part}…", partial(self._save, part), "export") for part in ("request", "reply")]
+        self._saves = [
+            button(f"Save the {part}…", partial(self._save, part), "export") for part in ("request", "reply")
+        ]
         self.table = RecordTable("messages", columns, *self._saves)
         advice = "Every send and cancel is kept byte for byte, with each read-back that brought news."
         super().__init__(window, f"Messages for {text.day(session.day)}", label(advice, "muted"), self.table)
@@ -102,7 +108,9 @@ class MessagesDialog(Dialog):
         self.table.chosen.connect(self._enable)
         self._enable(None)
         self.resize(860, 500)
-        session.background.read(partial(connections.exchanges, session.workspace, session.day, session.qse), self.table.set_records)
+        session.background.read(
+            partial(connections.exchanges, session.workspace, session.day, session.qse), self.table.set_records
+        )
 
     def _enable(self, chosen: Exchange | None) -> None:
         self._saves[0].setEnabled(chosen is not None)

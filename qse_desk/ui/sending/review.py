@@ -14,7 +14,6 @@ from qse_desk.desk.sending.review import Action, LateError, Review, Step, Wanted
 from qse_desk.market.errors import RefusedError, StaleWriteError
 from qse_desk.market.findings import Severity
 from qse_desk.market.hours import HOURS, describe_hours
-from qse_desk.market.money import Total
 from qse_desk.market.notation import write_terms
 from qse_desk.market.submissions import Submission
 from qse_desk.ui import text
@@ -60,7 +59,9 @@ def _lines(review: Review) -> list[Line]:
         priced = review.credit.items.get(step.item) if step.after else None
         is_bad = review.over_limit(step.item) or any(each.severity is Severity.ERROR for each in findings)
         tone = "bad" if is_bad else "warning" if findings else "muted"
-        lines.append(Line(step, step.action.capitalize(), priced.exposure if priced else None, review.notes(step), tone))
+        lines.append(
+            Line(step, step.action.capitalize(), priced.exposure if priced else None, review.notes(step), tone)
+        )
     return lines
 
 
@@ -118,7 +119,9 @@ class ReviewDialog(Dialog):
         self._say("Checking the book…")
         self._asking += 1
         wanted = replace(self._wanted, override=self.override.isChecked(), again=self.again.isChecked())
-        self._link.run(partial(syncing.prepare, self._link.lines, wanted), partial(self._show, self._asking, why), self._fail)
+        self._link.run(
+            partial(syncing.prepare, self._link.lines, wanted), partial(self._show, self._asking, why), self._fail
+        )
 
     def _show(self, asking: int, why: str, review: Review) -> None:
         if not self._is_open or asking != self._asking:
@@ -169,7 +172,9 @@ class ReviewDialog(Dialog):
             each.setEnabled(False)
         self._say("Sending… You may close this and keep working.")
         progress = self._window.session.background.watched()
-        self._link.run(partial(dispatch.send, self._link.lines, review, late=self._late, progress=progress), self._sent, self._fail)
+        self._link.run(
+            partial(dispatch.send, self._link.lines, review, late=self._late, progress=progress), self._sent, self._fail
+        )
 
     def _sent(self, outcome: Outcome) -> None:
         held_back = len(self.review.held_back) if self.review else 0
