@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from random import Random
 
+from msgspec.structs import replace
+
 from qse_desk.market.hours import hours_of, parse_hours
 from qse_desk.market.notation import read_terms
 from qse_desk.market.portfolio import AsObligation, CrrHolding, Limits, OperatingPlan, Resource, ResourceKind
@@ -14,10 +16,18 @@ from qse_desk.market.submissions import Submission
 from qse_desk.practice.prices import POINTS, SHAPE
 
 QSE = "QDEMO"
+
+
+def _generator(name: str, point: str, technology: str, startup: int, minimum: int, train: str = "") -> Resource:
+    category = "combined-cycle-large" if train else "simple-cycle-large"
+    made = Resource(name, QSE, ResourceKind.GENERATION, point, technology, train, category)
+    return replace(made, verifiable_startup=Decimal(startup), verifiable_minimum_energy=Decimal(minimum))
+
+
 RESOURCES = (
-    Resource("DEMO_GAS_GT1", QSE, ResourceKind.GENERATION, "DEMO_GAS_RN", "SCGT90"),
-    Resource("DEMO_CC1_1", QSE, ResourceKind.GENERATION, "DEMO_CC1", "CCGT90", train="DEMO_CC1"),
-    Resource("DEMO_CC1_2", QSE, ResourceKind.GENERATION, "DEMO_CC1", "CCGT90", train="DEMO_CC1"),
+    _generator("DEMO_GAS_GT1", "DEMO_GAS_RN", "SCGT90", 4400, 39),
+    _generator("DEMO_CC1_1", "DEMO_CC1", "CCGT90", 9000, 24, "DEMO_CC1"),
+    _generator("DEMO_CC1_2", "DEMO_CC1", "CCGT90", 16000, 23, "DEMO_CC1"),
     Resource("DEMO_BESS_ESR1", QSE, ResourceKind.STORAGE, "DEMO_BESS_RN", "ESR"),
 )
 _RANGES = {"DEMO_GAS_GT1": (120, 40), "DEMO_CC1_1": (240, 110), "DEMO_CC1_2": (480, 220), "DEMO_BESS_ESR1": (50, -50)}
@@ -60,7 +70,9 @@ class _Drafter:
         def line(shape: float) -> str:
             return "; ".join(f"{mw * (n + 1)}@{price * shape + step * n:.2f}" for n in range(3 if curved else 1))
 
-        return self._draft(product, self._random.choice(_HOUR_SETS), line, id=name, point=self._random.choice(_HUBS))
+        # It buys in the east and sells in the west, so that no bid crosses an offer of its own.
+        hubs = _HUBS[:2] if product is Product.ENERGY_BID else _HUBS[2:]
+        return self._draft(product, self._random.choice(_HOUR_SETS), line, id=name, point=self._random.choice(hubs))
 
     def _load(self, zone: str) -> Submission:
         mw = self._random.randrange(60, 180, 10)

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from msgspec.structs import replace
 
-from qse_desk.desk import notices
+from qse_desk.desk import deadlines, notices
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import CENTRAL, ONE_DAY, central, central_day
@@ -16,6 +16,7 @@ from qse_desk.practice.service import CORRECTED_POINT
 
 _EXTENDED_BY, _LATE_BY = timedelta(minutes=35), timedelta(hours=2)
 _REMOVED = 3
+_SOURCE = "Practice market"
 _MISHAPS = {
     Incident.LOST_REQUEST: "The next send or cancel will never arrive.",
     Incident.DROPPED_REPLY: "The next send or cancel will arrive, and its reply will be lost.",
@@ -43,11 +44,14 @@ def _move(turn: Turn, to: datetime) -> None:
     """A real workspace's clock never moves: there, only the market's does."""
     if to <= turn.now:
         return
-    if turn.workspace.practice:
-        turn.now = to
-        demo.set_clock(turn.workspace, to)
-    else:
+    if not (workspace := turn.workspace).practice:
         turn.set_clock(to)
+        return
+    day, was, turn.now = _today(turn), turn.now, to
+    demo.set_clock(workspace, to)
+    if day.is_published(to) and not day.is_published(was) and deadlines.timeline(workspace, day.day).results is None:
+        posted = f"ERCOT has posted the DAM results for Operating Day {day.day:%m/%d/%Y}."
+        notices.record(workspace, posted, day.results, _SOURCE)
 
 
 def move_on(workspace: Workspace, stop: Stop) -> str:
@@ -106,5 +110,5 @@ def stage(workspace: Workspace, incident: Incident) -> str:
             return _MISHAPS[incident]
         text = _stage(turn, incident)
     if workspace.practice:
-        notices.record(workspace, text, turn.now, "Practice market")
+        notices.record(workspace, text, turn.now, _SOURCE)
     return text
