@@ -53,7 +53,7 @@ def test_a_troubled_day_from_the_extension_to_the_correction(lines):
     with demo.reading() as reader:
         assert [each.in_force - each.set_aside for each in revised_prices(reader, DAY)] == [D("6.25")] * 3
         assert [each.final for each in reader.all(kinds.OBLIGATIONS, DAY)].count(True) == 5
-    assert [each.kind for each in deadlines.timeline(demo, DAY).notices if each.accepted] == [
+    assert [each.kind for each in reversed(deadlines.timeline(demo, DAY).notices) if each.accepted] == [
         NoticeKind.SUBMISSION_EXTENDED,
         NoticeKind.RESULTS_POSTPONED,
         NoticeKind.MANUAL_ACTION,

@@ -197,7 +197,11 @@ def _after(book: Book, steps: Collection[Step]) -> Book:
     return replace(
         book,
         drafts={item: draft for item, draft in book.drafts.items() if item in sent},
-        standings={item: standing for item, standing in book.standings.items() if item not in cancelled},
+        standings={
+            item: msgspec.structs.replace(standing, withdrawn=False) if item in sent else standing
+            for item, standing in book.standings.items()
+            if item not in cancelled
+        },
     )
 
 
