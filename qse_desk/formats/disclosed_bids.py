@@ -126,8 +126,6 @@ def _as_only_offers(table: Table) -> Contents:
 
 def _self_arranged(table: Table) -> Contents:
     """A row has all five services. A blank was not submitted, and a zero was."""
-    if table.header.has(f"{_SELF_ARRANGED} RRS"):
-        raise table.fault(0, "RRS is given as one figure. Split it into RRSPFR, RRSFFR and RRSUFR columns")
     days, hours = table.days_and_hours()
     row_items = items(table, days, Product.SELF_ARRANGED_AS)
     columns = {part: table.read(f"{_SELF_ARRANGED} {name}", optional_number) for part, name in _PART_COLUMNS.items()}
@@ -146,6 +144,11 @@ LAYOUTS = (
         "PTP Obligations with Links to an Option",
         (DAY, HOUR, PATH["source"], "Offer ID", "CRR ID"),
         "QSE Desk does not draft or settle linked PTPs",
+    ),
+    Layout.skipped(
+        "AS from before RRS had three kinds",
+        (DAY, HOUR, f"PRICE1 RRS|{_SELF_ARRANGED} RRS|{_SELF_ARRANGED} RRSGN"),
+        "QSE Desk needs RRS as RRSPFR, RRSFFR and RRSUFR",
     ),
     Layout(
         "energy-bids",

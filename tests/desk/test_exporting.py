@@ -59,6 +59,20 @@ def test_order_expiry_priority_and_resources_survive_the_trip(workspace, elsewhe
     assert (first.item.id, first.expiry, after.book.drafts[first.item].priority) == ("z9", timedelta(hours=-9.5), 3)
 
 
+def test_rows_moved_in_the_file_reorder_their_own_items_and_no_others(workspace):
+    add(workspace, bid(id="B1"), bid(id="B2"), bid(id="B3"))
+    rows = (f"{DAY},QABC,energy-bid,{name},HB_NORTH,50@40" for name in ("B3", "B1"))
+    imported = import_lines(workspace, "Operating Day,QSE,Product,ID,Point,HE1", *rows)
+    assert [each.item.id for each in open_day(workspace, DAY).book.submissions()] == ["B3", "B2", "B1"]
+    assert "sending order" in imported.files[0].note
+
+
+def test_an_as_offer_that_prices_rrs_as_one_service_is_skipped_and_not_read_in_part(workspace):
+    header = "Delivery Date,Hour Ending,QSE,Resource Name,PRICE1 RRS,PRICE1 REGUP,QUANTITY MW1"
+    [file] = import_lines(workspace, header, f"{DAY},1,QABC,GT,4,5,10").files
+    assert (file.kind, open_day(workspace, DAY).book.drafts) == ("skipped", {})
+
+
 def test_xml_takes_its_qse_from_the_import_and_an_esr_from_its_record(workspace, elsewhere, tmp_path):
     discharging = submission("esr-curve", "50@40", resource="BATTERY")
     add(workspace, discharging, bid())

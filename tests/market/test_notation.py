@@ -1,8 +1,10 @@
+from datetime import timedelta
+
 import pytest
 
 from qse_desk.market.curves import Point
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.notation import read_terms, write_terms
+from qse_desk.market.notation import read_expiry, read_terms, write_expiry, write_terms
 from qse_desk.market.products import Item, Product
 from qse_desk.market.terms import (
     AsBlock,
@@ -12,6 +14,7 @@ from qse_desk.market.terms import (
     EsrTerms,
     FuelMix,
     PtpTerms,
+    Reason,
     SelfArrangedTerms,
     Style,
     ThreePartTerms,
@@ -31,6 +34,11 @@ def item(product, service=""):
     [
         (item("energy-bid"), "50 @ 31.5", EnergyTerms(Style.VARIABLE, ONE)),
         (item("energy-bid"), "50@31.5 FIXED block", EnergyTerms(Style.FIXED, ONE, multi_hour=True)),
+        (
+            item("three-part-offer"),
+            '50@31.5 Why="Tube Leak 2" reason=othr',
+            ThreePartTerms(ONE, reason=Reason.OTHR, reason_text="Tube Leak 2"),
+        ),
         (item("energy-only-offer"), "50@31.5 curve", EnergyTerms(Style.CURVE, ONE)),
         (item("energy-bid"), "1,200@40, 1500@-3", EnergyTerms(Style.CURVE, TWO)),
         (
@@ -71,3 +79,9 @@ def test_typed_terms_are_read_and_survive_being_written(of, typed, terms):
 def test_a_slip_is_refused_with_its_cause(of, typed, cause):
     with pytest.raises(RefusedError, match=cause):
         read_terms(typed, of)
+
+
+@pytest.mark.parametrize(("text", "hours"), [("D-1 14:30", -9.5), ("D 00:00", 0), ("D+1 06:00", 30)])
+def test_an_expiry_is_written_relative_to_the_operating_day(text, hours):
+    assert read_expiry(text.lower()) == timedelta(hours=hours)
+    assert write_expiry(timedelta(hours=hours)) == text

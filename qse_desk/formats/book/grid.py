@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from qse_desk.formats import cells
-from qse_desk.formats.book.records import Priority
+from qse_desk.formats.book.records import Place
 from qse_desk.formats.contents import Contents, Layout
 from qse_desk.formats.tables import Table, normal
 from qse_desk.market.book import Draft
@@ -106,8 +106,8 @@ def _read(table: Table) -> Contents:
             except RefusedError as cause:
                 raise table.fault(row, cause, _heading(hour)) from None
     expiries = table.read("Expiry", lambda cell: read_expiry(cells.text(cell)))
-    priorities = map(Priority, items, table.read("Priority", _priority)) if table.header.has("Priority") else ()
-    return Contents(submissions=list(map(Submission, items, hours, expiries)), records=[*priorities])
+    priorities = table.read("Priority", _priority) if table.header.has("Priority") else [None] * len(items)
+    return Contents(submissions=list(map(Submission, items, hours, expiries)), records=[*map(Place, items, priorities)])
 
 
 LAYOUT = Layout("book", "Book", (DAY, "QSE", "Product"), _read, "QSE")

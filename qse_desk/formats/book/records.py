@@ -5,9 +5,11 @@ from typing import NamedTuple
 from qse_desk.market.products import Item
 
 
-class Priority(NamedTuple):
+class Place(NamedTuple):
+    """One row of a book file. They are listed in the file's order."""
+
     item: Item
-    priority: int
+    priority: int | None  # None where the file has no such column
 
 
 class Caveat(NamedTuple):
