@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from qse_desk.market.curves import Curve, Point
@@ -32,6 +33,9 @@ from qse_desk.market.terms import (
 
 _COSTS = {"hot": "hot", "inter": "intermediate", "cold": "cold", "min": "minimum_energy"}
 _FUELS = {"fuel": "curve_fuel", "startfuel": "startup_fuel"}
+_GAP = re.compile(r"(?:;|,?\s)+")  # a comma parts points only before a space: `1,200@30` is one number
+_PADDING = re.compile(r"\s+(?=[@=/])|(?<=[@=/])\s+")
+_number = lru_cache(maxsize=8192)(parse_number)  # a pasted block repeats its figures
 _WHY = re.compile(r'\bwhy\s*=\s*"((?:[^"]|"")*)"', re.IGNORECASE)  # a quote inside is doubled
 _EXPIRY = re.compile(r"D ?([-+] ?\d{1,4})? +([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?", re.IGNORECASE | re.ASCII)
 
@@ -43,11 +47,10 @@ class _Words:
         self._points: list[Point] = []
         self._pairs: dict[str, str] = {}
         self._words: list[str] = []
-        # A comma parts points only before a space: `1,200@30` is one number.
-        for word in re.split(r"(?:;|,?\s)+", re.sub(r"\s*([@=/])\s*", r"\1", text.lower()).strip(" ;\t\r\n")):
+        for word in _GAP.split(_PADDING.sub("", text.lower()).strip(" ;\t\r\n")):
             if "@" in word:
                 mw, _, price = word.partition("@")
-                self._points.append(Point(parse_number(mw), parse_number(price)))
+                self._points.append(Point(_number(mw), _number(price)))
             elif "=" in word:
                 name, _, value = word.partition("=")
                 if name in self._pairs:
@@ -97,8 +100,12 @@ class _Words:
     def reserves(self, allowed: Iterable[Reserve]) -> dict[Reserve, Decimal]:
         return {each: value for each in allowed if (value := self.number(each.lower())) is not None}
 
+    def all_read(self) -> bool:
+        return not (self._words or self._pairs or self._points)
+
     def finish(self) -> None:
-        if unread := [*self._words, *self._pairs, *(_points([point]) for point in self._points)]:
+        if not self.all_read():
+            unread = [*self._words, *self._pairs, *(_points([point]) for point in self._points)]
             raise RefusedError(f"'{unread[0]}' has no meaning here")
 
 
@@ -120,6 +127,8 @@ def _usual_style(curve: Curve) -> Style:
 
 def _read_energy(words: _Words, item: Item) -> EnergyTerms:
     curve = words.points()
+    if words.all_read():  # the common case, and worth a short cut when thousands of cells are pasted
+        return EnergyTerms(_usual_style(curve), curve)
     return EnergyTerms(Style(words.one_of(*Style) or _usual_style(curve)), curve, words.flag("block"))
 
 

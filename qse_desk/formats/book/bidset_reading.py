@@ -159,7 +159,7 @@ _READERS: dict[Product, Callable[[Element, Item], Mapping[Hour, Terms]]] = {
 def _item(bid: Element, qse: str, day: date) -> Item:
     product = _PRODUCTS[local_name(bid)]
     services = {spelling.upper(): service for service, spelling in AS_TYPES.get(product, {}).items()}
-    fields = {
+    fields: dict[str, tuple[str, cells.Parser[str]]] = {
         "id": ("bidId" if product is Product.PTP_BID else "bidID", cells.name),
         "point": ("sp", cells.upper_name),
         "service": ("asType", cells.one_of(services)),

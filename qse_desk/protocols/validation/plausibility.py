@@ -10,12 +10,13 @@ from qse_desk.market.terms import AsOfferTerms, AsOnlyTerms, EsrTerms, SelfArran
 from qse_desk.protocols.validation.catalogue import Check
 from qse_desk.protocols.validation.context import Criteria, Faults, HourlyFaults, mw, usd
 
+_ADDS_UP = (AsOfferTerms, AsOnlyTerms, SelfArrangedTerms)
+
 
 def size(terms: Terms) -> Decimal:
     """The most MW that one hour's terms can come to."""
-    quantities = [abs(each) for each in schema.figures(terms)[0]]
-    adds_up = isinstance(terms, AsOfferTerms | AsOnlyTerms | SelfArrangedTerms)
-    return sum(quantities, ZERO) if adds_up else max(quantities, default=ZERO)
+    quantities = map(abs, schema.figures(terms)[0])
+    return sum(quantities, ZERO) if isinstance(terms, _ADDS_UP) else max(quantities, default=ZERO)
 
 
 def points(submission: Submission, criteria: Criteria) -> HourlyFaults:
