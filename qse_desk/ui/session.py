@@ -55,7 +55,7 @@ class Session(QObject):
     findings_changed = Signal()
     saving_changed = Signal()
     steps_changed = Signal()
-    closing = Signal()  # the last chance to `edit`
+    finishing = Signal()  # whatever is still being typed should go into the book now
     ticked = Signal()
 
     book: Book
@@ -86,8 +86,12 @@ class Session(QObject):
         self._timer.timeout.connect(self._tick)
         self._timer.start()
 
+    def finish_typing(self) -> None:
+        """Call this before acting on the book from a menu or a shortcut, neither of which takes the focus."""
+        self.finishing.emit()
+
     def close(self) -> None:
-        self.closing.emit()
+        self.finish_typing()
         self._timer.stop()
         self.background.close()
         self.preferences.sync()

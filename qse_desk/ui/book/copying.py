@@ -63,6 +63,7 @@ class CopyDialog(FormDialog):
         self.first.dateChanged.connect(self._move_last)
         self.last.dateChanged.connect(lambda: setattr(self, "_one_day", self.last.day() == self.first.day()))
         self.source.currentIndexChanged.connect(self._offer_removal)
+        self.source.setFocus()
         self._list_sources()
 
     def _move_last(self) -> None:

@@ -12,9 +12,10 @@ from qse_desk.ui.book.model import BookModel
 from qse_desk.ui.book.names import Names, complete_from
 from qse_desk.ui.book.sheet import READ_ONLY, heading
 from qse_desk.ui.widgets.basics import set_tone
-from qse_desk.ui.widgets.table import Index
+from qse_desk.ui.widgets.table import ROW_HEIGHT, Index
 
 Modifier = Qt.KeyboardModifier
+_LEAPS = (Key.Key_Home, Key.Key_End, Key.Key_PageUp, Key.Key_PageDown)
 _ARROWS = {Key.Key_Up: (-1, 0), Key.Key_Down: (1, 0), Key.Key_Left: (0, -1), Key.Key_Right: (0, 1)}
 
 
@@ -37,6 +38,7 @@ class BookGrid(FrozenGrid):
         for pane in (self, self.frozen):
             pane.about_to_click.connect(self._about_to_click)
             pane.doubleClicked.connect(lambda: self.begin())
+            pane.shift_clicked.connect(self._shift_clicked)
             pane.clicked.connect(self._clicked)
         for bar in (self.horizontalScrollBar(), self.verticalScrollBar()):
             bar.valueChanged.connect(self._place_editor)
@@ -153,6 +155,11 @@ class BookGrid(FrozenGrid):
         elif column == "exposure" and index.row() < len(self.book.items) and len(self.selected_cells()) == 1:
             self.exposure_clicked.emit(self.book.items[index.row()])
 
+    def _shift_clicked(self, index: Index) -> None:
+        self._extend_to(index)
+        if self.book.columns[index.column()] == "status":
+            self._select_rows()
+
     def _select_rows(self) -> None:
         self.select([n for area in self.areas() for n in area.rows], list(range(len(self.book.columns))))
 
@@ -199,30 +206,46 @@ class BookGrid(FrozenGrid):
             self.select(list(range(len(self.book.items))), [n for area in self.areas() for n in area.columns])
         elif event.text().isprintable() and event.text() and not (command and event.text() != "@"):
             self.begin(event.text())
+        elif (key in _ARROWS or key in _LEAPS) and self.currentIndex().isValid():
+            self._move(Key(key), held)
         else:
-            if key in _ARROWS:
-                self._tabbed_from = None
-            if held & Modifier.ControlModifier and (key in _ARROWS or key in (Key.Key_Home, Key.Key_End)):
-                self._jump(Key(key), extend=bool(held & Modifier.ShiftModifier))
-            else:
-                super().keyPressEvent(event)
+            super().keyPressEvent(event)
 
-    def _jump(self, key: Key, *, extend: bool) -> None:
-        start = self.currentIndex()
-        if not start.isValid():
-            return
-        corners = {Key.Key_Home: (0, 0), Key.Key_End: (max(0, len(self.book.items) - 1), len(self.book.columns) - 1)}
-        end = self.book.index(*corners[key]) if key in corners else self._edge(start, *_ARROWS[key])
-        rows, columns = [end.row()], [end.column()]
-        if extend and (areas := self.areas()):
-            # The far corner of the selection stays put.
-            area = areas[-1]
-            rows.append(area.rows[0] if start.row() == area.rows[-1] else area.rows[-1])
-            columns.append(area.columns[0] if start.column() == area.columns[-1] else area.columns[-1])
-        self.select(rows[:1], columns[:1])
-        self.select(list(range(min(rows), max(rows) + 1)), list(range(min(columns), max(columns) + 1)))
+    def _move(self, key: Key, held: Modifier) -> None:
+        """With Shift the cursor stays, and the far corner of the selection moves."""
+        model, extend, far = self.book, bool(held & Modifier.ShiftModifier), bool(held & Modifier.ControlModifier)
+        start = self._far_corner() if extend else self.currentIndex()
+        row, column, self._tabbed_from = start.row(), start.column(), None
+        if key in _ARROWS and far:
+            row, column = self._edge(start, *_ARROWS[key])
+        elif key in _ARROWS:
+            row, column = row + _ARROWS[key][0], column + _ARROWS[key][1]
+        elif key == Key.Key_Home:
+            row, column = 0 if far else row, 0
+        elif key == Key.Key_End:
+            row, column = len(model.items) - 1 if far else row, len(model.columns) - 1
+        else:
+            row += self.viewport().height() // ROW_HEIGHT * (1 if key == Key.Key_PageDown else -1)
+        end = model.index(max(0, min(row, len(model.items))), max(0, min(column, len(model.columns) - 1)))
+        if extend:
+            self._extend_to(end)
+        else:
+            self.select([end.row()], [end.column()])
 
-    def _edge(self, start: QModelIndex, down: int, across: int) -> QModelIndex:
+    def _far_corner(self) -> QModelIndex:
+        row, column = self.currentIndex().row(), self.currentIndex().column()
+        for area in self.areas()[-1:]:
+            row = area.rows[0] if row == area.rows[-1] else area.rows[-1]
+            column = area.columns[0] if column == area.columns[-1] else area.columns[-1]
+        return self.book.index(row, column)
+
+    def _extend_to(self, end: Index) -> None:
+        start = self.currentIndex() if self.currentIndex().isValid() else end
+        (top, bottom), (left, right) = sorted((start.row(), end.row())), sorted((start.column(), end.column()))
+        self.select(list(range(top, bottom + 1)), list(range(left, right + 1)))
+        self.scrollTo(end)
+
+    def _edge(self, start: QModelIndex, down: int, across: int) -> tuple[int, int]:
         """Ctrl and an arrow: the end of this stretch of filled cells, or else the start of the next."""
         model, book = self.book, self.book.session.book
 
@@ -240,4 +263,4 @@ class BookGrid(FrozenGrid):
             row, column = row + down, column + across
             if ahead and not in_stretch:
                 break
-        return model.index(row, column)
+        return row, column

@@ -11,7 +11,7 @@ from qse_desk.desk import versions
 from qse_desk.desk.versions import Version
 from qse_desk.market.book import Edit
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, describe_hours
+from qse_desk.market.hours import CENTRAL, Hour, describe_hours
 from qse_desk.market.notation import write_expiry, write_terms
 from qse_desk.market.products import Item
 from qse_desk.market.submissions import Submission
@@ -54,6 +54,7 @@ class HistoryDialog(FormDialog):
         self.body.insertWidget(2, self.terms)
         self.table.chosen.connect(self._show)
         self.confirm.setEnabled(False)
+        self.table.view.setFocus()
         self.resize(860, 540)
         job: Callable[[], list[Version]] = (
             partial(versions.history, session.workspace, item)
@@ -68,7 +69,10 @@ class HistoryDialog(FormDialog):
         self.terms.setPlaceholderText("There is nothing to restore.")
 
     def _show(self, version: Version) -> None:
-        self.terms.setPlainText(written_out(version.submission))
+        old, now = version.submission, self._session.book.submission(self._item) if self._item else None
+        hours = [h for h in Hour if old.hours.get(h) != now.hours.get(h)] if old and now else []
+        differs = f"Differs from the draft in HE {describe_hours(hours, now.item.day)}\n\n" if now and hours else ""
+        self.terms.setPlainText(differs + written_out(old))
         self.confirm.setEnabled(version.submission is not None)
 
     def submit(self) -> None:

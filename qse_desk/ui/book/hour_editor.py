@@ -70,7 +70,8 @@ class HourEditor(QFrame):
         self.setLayout(column(self._body, self.invitation, margin=8))
         self.hours.editingFinished.connect(self._choose_hours)
         self.expiry.editingFinished.connect(self._save_expiry)
-        self._session.closing.connect(self.save)
+        self._session.finishing.connect(self.save)
+        self._session.finishing.connect(self._save_expiry)
         self.show_focus(None)
 
     def show_focus(self, focus: Focus | None, invitation: str = "") -> None:

@@ -95,7 +95,7 @@ class BookMenus(QObject):
 
     def _run(self, act: Act) -> None:
         page = self._page()
-        page.grid.finish_typing()
+        self._session.finish_typing()
         try:
             act(page)
         except RefusedError as refusal:

@@ -45,6 +45,7 @@ class BookModel(QAbstractTableModel):
         self._filter: list[str] = []
         self._added: set[Item] = set()
         self.counts: Mapping[Product, int] = Counter()  # of rows, before the filter
+        self._left_at: dict[Item, int] = {}  # so that a deleted row that ERCOT still holds stays where it was
         self._view: object = None
         self._arranged_for: Book | None = None
         session.edited.connect(self._note_edits)
@@ -109,7 +110,7 @@ class BookModel(QAbstractTableModel):
     def _arranged(self, staying: list[Item] | None, columns: Sequence[str]) -> list[Item]:
         book, product = self.session.book, self.product
         items = [item for item in rows_of(book, self.session.qse) if item.product is product]
-        items.sort(key=lambda item: (book.drafts.get(item) or book.standings[item]).order)
+        items.sort(key=lambda item: draft.order if (draft := book.drafts.get(item)) else self._left_at.get(item, -1))
         if self._filter:
             pinned = {*staying, *self._added} if staying is not None else set()
             items = [item for item in items if item in pinned or self._matches(item)]
@@ -155,6 +156,8 @@ class BookModel(QAbstractTableModel):
         for edit in edits:
             if edit.after and not edit.before:
                 self._added.add(edit.after.item)
+            elif edit.before and not edit.after:
+                self._left_at[edit.before.item] = before.drafts[edit.before.item].order
             elif edit.after and edit.before and edit.before.item != edit.after.item:
                 self.renamed[edit.before.item] = edit.after.item
         for edit in edits if self.unsaved else ():

@@ -89,7 +89,7 @@ class BookPage(Page):
         session.credit_changed.connect(self.model.repainted)
         session.findings_changed.connect(self._show_findings)
         self.model.repainted.connect(self._show_unsaved)
-        session.closing.connect(grid.finish_typing)
+        session.finishing.connect(grid.finish_typing)
         grid.selectionModel().currentChanged.connect(self._follow_soon)
         grid.selectionModel().selectionChanged.connect(self._follow_soon)
         grid.clear_wanted.connect(menus.clear.trigger)
@@ -112,7 +112,7 @@ class BookPage(Page):
 
     def selected_items(self) -> list[Item]:
         """The rows that the selection touches, with those that are deleted here and still live at ERCOT."""
-        self.grid.finish_typing()
+        self.session.finish_typing()
         return list(self.grid.selected_cells())
 
     def refresh(self) -> None:
@@ -127,9 +127,7 @@ class BookPage(Page):
             f"No {product.spec.name} for {text.day(self.session.day)}",
             "Type in the row above, paste rows from Excel, or drop a book or a DAM disclosure on the window.",
         )
-        nothing = self.session.loaded and not counts[product]
-        self.empty.setVisible(nothing)
-        self._lower.setVisible(not nothing)
+        self._choose_lower()
         if self._wanted and self.session.loaded:
             wanted, self._wanted = self._wanted, None
             if wanted[0].day == self.session.day:
@@ -211,7 +209,14 @@ class BookPage(Page):
 
     def _list_findings(self, wanted: bool) -> None:
         self.findings_list.set_records(self.findings.all if wanted else ())
-        self._lower.setCurrentWidget(self.findings_list if wanted else self._forms)
+        self._choose_lower()
+
+    def _choose_lower(self) -> None:
+        listing = self.findings.counts.isChecked()
+        nothing = self.session.loaded and not self.model.counts[self.model.product] and not listing
+        self.empty.setVisible(nothing)
+        self._lower.setVisible(not nothing)
+        self._lower.setCurrentWidget(self.findings_list if listing else self._forms)
 
     def _complain(self, refusal: RefusedError) -> None:
         self._complaint = str(refusal)

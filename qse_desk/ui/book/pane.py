@@ -4,7 +4,7 @@ Qt's delegate would call back into Python seven times for each cell, and wait fo
 the book is being priced on another thread.
 """
 
-from PySide6.QtCore import QItemSelectionModel, QLine, QPoint, QRect, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QLine, QModelIndex, QPoint, QRect, Qt, Signal
 from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QTableView, QWidget
 
@@ -19,6 +19,7 @@ PADDING, ICON = 6, 14
 
 class Pane(QTableView):
     about_to_click = Signal()
+    shift_clicked = Signal(QModelIndex)  # Qt would extend from the last click, wherever the keys have gone since
     cramped = Signal(object)  # the width that each column needed, where its text was cut short
 
     def __init__(self, model: BookModel, parent: QWidget | None = None) -> None:
@@ -51,7 +52,19 @@ class Pane(QTableView):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.about_to_click.emit()
-        super().mousePressEvent(event)
+        index = self.indexAt(event.position().toPoint())
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier and index.isValid():
+            self.shift_clicked.emit(index)
+        else:
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            super().mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if not event.modifiers() & Qt.KeyboardModifier.ShiftModifier or self.state() is not QTableView.State.NoState:
+            super().mouseReleaseEvent(event)
 
     def _in_view(self) -> tuple[range, list[tuple[int, int, int]]]:
         """The rows, and each column's number, left edge and width."""

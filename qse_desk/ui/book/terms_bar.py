@@ -24,15 +24,14 @@ class TermsBar(QLineEdit):
         self.place = label(role="muted")
         self.place.setFixedWidth(190)
         self.returnPressed.connect(self._fill)
+        self._model.session.finishing.connect(self._set_aside)
 
     def follow(self) -> None:
         cell = self._grid.current_cell()
         if not cell or not isinstance(cell[1], Hour) or cell[0] == self._model.blank:
             cell = None
-        if self.isModified() and self._cell and cell != self._cell:
-            self._model.unsaved[self._cell] = self.text()
-            self._model.repainted.emit()
-            self.refused.emit(RefusedError(f"'{self.text()}' was not saved. It waits in {_name(self._cell)}."))
+        if cell != self._cell:
+            self._set_aside()
         if cell != self._cell or not self.isModified():
             self.setText(self._model.unsaved.get(cell, self._model.sheet.text(*cell)) if cell else "")
             self.setCursorPosition(0)
@@ -43,6 +42,14 @@ class TermsBar(QLineEdit):
         self.place.setText(self.fontMetrics().elidedText(words or "Select an hour", Qt.TextElideMode.ElideMiddle, 190))
         self.setPlaceholderText(example(self._model.product))
         self.setReadOnly(cell is None)
+
+    def _set_aside(self) -> None:
+        """Only Enter writes the bar's text, since it may go to many cells."""
+        if self.isModified() and self._cell:
+            self.setModified(False)
+            self._model.unsaved[self._cell] = self.text()
+            self._model.repainted.emit()
+            self.refused.emit(RefusedError(f"'{self.text()}' was not saved. It waits in {_name(self._cell)}."))
 
     def _fill(self) -> None:
         if not self._cell:

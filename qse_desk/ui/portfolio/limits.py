@@ -20,7 +20,7 @@ from qse_desk.ui.book.pasting import read_block
 from qse_desk.ui.portfolio.listing import SavingDialog
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import STRETCH, button, label, row
-from qse_desk.ui.widgets.table import LEFT, RIGHT
+from qse_desk.ui.widgets.table import RIGHT
 
 _HEADINGS = ("HSL", "LSL", "Status")
 
@@ -31,7 +31,7 @@ class LimitsTable(QTableWidget):
 
     def put(self, line: int, column: int, words: str) -> None:
         cell = QTableWidgetItem(words)
-        cell.setTextAlignment(LEFT if _HEADINGS[column] == "Status" else RIGHT)
+        cell.setTextAlignment(RIGHT)
         self.setItem(line, column, cell)
 
     def paste(self) -> None:
@@ -74,6 +74,7 @@ class LimitsDialog(SavingDialog):
         self.table.setHorizontalHeaderLabels(_HEADINGS)
         self.table.setVerticalHeaderLabels([f"HE{hour}" for hour in self._hours])
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.horizontalHeader().setDefaultAlignment(RIGHT)
         self.table.verticalHeader().setDefaultSectionSize(24)
         plan = session.portfolio.plans.get(resource.name)
         for line, hour in enumerate(self._hours):

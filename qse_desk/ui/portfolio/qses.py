@@ -44,8 +44,8 @@ class QseList(Listing[Qse]):
 
         columns: list[Column[Qse]] = [
             Column("QSE", lambda qse: qse.name),
-            Column("Resources", resources, right=True),
             Column("Counter-Party", lambda qse: qse.counter_party),
+            Column("Resources", resources, right=True),
         ]
         super().__init__(session, "QSE", _SHARING, columns, {})
 

@@ -86,7 +86,7 @@ def test_an_old_version_is_restored_under_the_items_new_name(trader):
     form = opened(me, "History of this item…")
     assert [row[2] for row in shown(form.table)] == ["Z9 HB_NORTH", "B1 HB_NORTH", "B1 HB_NORTH"]
     form.table.view.selectRow(2)
-    assert form.terms.toPlainText() == "HE 1:  50@40"
+    assert form.terms.toPlainText() == "Differs from the draft in HE 1\n\nHE 1:  50@40"
     form.confirm.click()
     assert me.stored() == {"Z9 HB_NORTH": {"1": "50@40"}}
 

@@ -33,7 +33,7 @@ def test_a_qse_is_added_with_its_counter_party_and_one_in_use_cannot_go(trader):
     dialog(me.window).counter_party.setCurrentText("North Desk")
     confirm(me)
     assert me.session.portfolio.qses["QXYZ"] == Qse("QXYZ", "North Desk")
-    assert shown(qses.table) == [["QABC", "0", "Default"], ["QXYZ", "0", "North Desk"]]
+    assert shown(qses.table) == [["QABC", "Default", "0"], ["QXYZ", "North Desk", "0"]]
     qses.buttons["Remove"].click()
     assert "it has the energy bid B1 HB_NORTH" in confirm(me).error.text()
     dialog(me.window).reject()

@@ -38,6 +38,16 @@ def test_ctrl_and_an_arrow_goes_to_the_edge_of_the_bids(trader):
     assert me.grid.selected_cells() == {each.item: {"7", "8", "9"}}
 
 
+def test_shift_extends_from_where_the_keys_left_the_cursor(trader):
+    me = trader(B1, B2, B3)
+    me.press("Tab", "Tab", "Shift+Right", "Shift+Right", "Shift+Down", "Shift+Left")
+    assert me.grid.selected_cells() == {B1.item: {"3", "4"}, B2.item: {"3", "4"}}
+    place = me.grid.visualRect(me.model.index(2, me.model.columns.index("2"))).center()
+    QTest.mouseClick(me.grid.viewport(), Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ShiftModifier, place)
+    assert me.grid.selected_cells() == {each.item: {"2", "3"} for each in (B1, B2, B3)}
+    assert me.grid.current_cell() == (B1.item, "3")
+
+
 def test_one_figure_changes_only_the_mw_or_only_the_price(trader):
     me = trader(bid("50@40 fixed", "1-2"))
     me.enter("60", "Tab")
@@ -161,6 +171,7 @@ def test_the_bar_writes_every_selected_hour_and_keeps_its_text_through_a_refresh
     me = trader(B1, B2)
     me.press("Shift+Right", "Shift+Down")
     me.page.bar.setFocus()
+    me.page.bar.selectAll()
     me.type("7@")
     add(workspace, B3)
     me.session.reload()
