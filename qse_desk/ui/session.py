@@ -56,6 +56,7 @@ class Session(QObject):
     saving_changed = Signal()
     steps_changed = Signal()
     finishing = Signal()  # whatever is still being typed should go into the book now
+    closing = Signal()
     ticked = Signal()
 
     book: Book
@@ -92,6 +93,7 @@ class Session(QObject):
 
     def close(self) -> None:
         self.finish_typing()
+        self.closing.emit()
         self._timer.stop()
         self.background.close()
         self.preferences.sync()
