@@ -5,8 +5,9 @@ Each room goes to its blocks in order of margin, so the hour's value is concave 
 where the energy curve meets the price less the margin that one more MW takes from reserves.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
+from operator import attrgetter
 from typing import NamedTuple
 
 from qse_desk.market.curves import Curve, area_under, bid_at, offered_at, split_at_zero
@@ -43,10 +44,12 @@ class Plan(NamedTuple):
     value: Decimal  # dollars over the offer prices
     volume: Decimal  # breaks a tie in value, since an offer at the price clears in full
     energy: Decimal
-    taken: tuple[tuple[Lot, Decimal], ...]
+    taken: Sequence[tuple[Lot, Decimal]]
 
 
 IDLE = Plan(ZERO, ZERO, ZERO, ())
+_WORTH = attrgetter("value", "volume")
+_ON_LINE, _REG_DOWN = OfferKind.ON_LINE, OfferKind.REG_DOWN
 
 
 def _wanted(unit: Unit, price: Decimal) -> Decimal:
@@ -64,41 +67,48 @@ def energy_value(unit: Unit, price: Decimal, mw: Decimal) -> Decimal:
     return price * mw - unit.curve[0].price * unit.lsl - area_under(unit.curve, unit.lsl, mw)
 
 
-def _least(lots: Sequence[Lot]) -> Decimal:
-    return sum([lot.least for lot in lots], ZERO)
+class _Side:
+    """The lots that compete for one room, in order of margin."""
+
+    __slots__ = ("least", "lots")
+
+    def __init__(self) -> None:
+        self.lots: list[Lot] = []
+        self.least = ZERO
+
+    def take(self, room: Decimal) -> list[tuple[Lot, Decimal]]:
+        room -= self.least
+        taken = []
+        for lot in self.lots:
+            more = min(lot.most - lot.least, room)
+            room -= more
+            taken.append((lot, lot.least + more))
+        return taken
+
+    def edges(self, start: Decimal, direction: int) -> list[tuple[Decimal, Decimal]]:
+        """The output at which each lot is full, going inward from one of the unit's limits, with that lot's margin."""
+        used, edges = self.least, []
+        for lot in self.lots:
+            used += lot.most - lot.least
+            edges.append((start + direction * used, lot.margin))
+        return edges
 
 
-def _take(lots: Sequence[Lot], room: Decimal) -> list[tuple[Lot, Decimal]]:
-    room -= _least(lots)
-    taken = []
-    for lot in lots:
-        more = min(lot.most - lot.least, room)
-        room -= more
-        taken.append((lot, lot.least + more))
-    return taken
+_NO_LOTS = _Side()
 
 
-def _steps(lots: Sequence[Lot]) -> list[tuple[Decimal, Decimal]]:
-    """The room that is used up once each lot is full, with that lot's margin."""
-    used, steps = _least(lots), []
-    for lot in lots:
-        used += lot.most - lot.least
-        steps.append((used, lot.margin))
-    return steps
-
-
-def _best_output(
-    unit: Unit, price: Decimal | None, low: Decimal, high: Decimal, up: Sequence[Lot], down: Sequence[Lot]
-) -> Decimal:
-    above = [(unit.hsl - used, margin) for used, margin in _steps(up)]
-    below = [(unit.lsl + used, margin) for used, margin in _steps(down)]
+def _best_output(unit: Unit, price: Decimal | None, low: Decimal, high: Decimal, up: _Side, down: _Side) -> Decimal:
+    if price is None and not (up.lots and down.lots):
+        return low if up.lots else high
+    above, below = up.edges(unit.hsl, -1), down.edges(unit.lsl, 1)
     for end in (*sorted({edge for edge, _ in above + below if low < edge < high}), high):
-        lost = next((margin for edge, margin in above if edge <= low), ZERO)
-        gained = next((margin for edge, margin in below if edge >= end), ZERO)
+        at_stake = [margin for edge, margin in above if edge <= low]
+        to_gain = [margin for edge, margin in below if edge >= end]
+        lost, gained = at_stake[0] if at_stake else ZERO, to_gain[0] if to_gain else ZERO
         if price is not None:
             output = to_tenths(_wanted(unit, price - lost + gained))
         else:  # no energy is sold, so output only divides the range; a tie goes to whichever side has a use for it
-            output = end if gained > lost or (gained == lost and all(edge > low for edge, _ in above)) else low
+            output = end if gained > lost or not at_stake else low
         if output < end:
             return max(output, low)
         low = end
@@ -110,39 +120,47 @@ def _plan(value: Decimal, energy: Decimal, taken: Sequence[tuple[Lot, Decimal]])
     for lot, mw in taken:
         value += lot.margin * mw
         volume += mw
-    return Plan(value, volume, energy, tuple(taken))
+    return Plan(value, volume, energy, taken)
 
 
-def _running(unit: Unit, price: Decimal | None, up: Sequence[Lot], down: Sequence[Lot]) -> Iterator[Plan]:
+def _running(unit: Unit, price: Decimal | None, up: _Side, down: _Side) -> Plan | None:
     """The best plan On-Line, if there is one: selling energy at `price`, or with None selling only AS."""
-    low, high = unit.lsl + _least(down), unit.hsl - _least(up)
+    low, high = unit.lsl + down.least, unit.hsl - up.least
     if price is not None and unit.storage:
         low, high = max(low, min(unit.curve[0].mw, ZERO)), min(high, max(unit.curve[-1].mw, ZERO))
     elif price is not None:
         high = min(high, max(unit.curve[-1].mw, unit.lsl))
-    if low <= high:
-        output = _best_output(unit, price, low, high, up, down)
-        taken = _take(up, unit.hsl - output) + _take(down, output - unit.lsl)
-        yield _plan(ZERO, ZERO, taken) if price is None else _plan(energy_value(unit, price, output), output, taken)
+    if low > high:
+        return None
+    output = _best_output(unit, price, low, high, up, down)
+    taken = up.take(unit.hsl - output) + down.take(output - unit.lsl)
+    return _plan(ZERO, ZERO, taken) if price is None else _plan(energy_value(unit, price, output), output, taken)
 
 
-def _plans(unit: Unit, price: Decimal | None, lots: Sequence[Lot]) -> Iterator[Plan]:
-    up, down, off = ([lot for lot in lots if lot.kind is kind] for kind in OfferKind)
-    sells = bool(unit.curve) and price is not None and (unit.storage or unit.committed or unit.curve[0].price <= price)
-    owes_on_line, owes_off_line = any(lot.least for lot in up + down), any(lot.least for lot in off)
-    if not owes_off_line:
-        if sells and not unit.exclusive:
-            yield from _running(unit, price, up, down)
-        elif sells and not owes_on_line:
-            yield from _running(unit, price, (), ())
-        if sells and unit.committed:
-            return
-        if (up or down) and (unit.exclusive or not sells) and (unit.on_line or unit.committed):
-            yield from _running(unit, None, up, down)
-    if not owes_on_line and _least(off) <= unit.hsl:  # a Resource is never On-Line and Off-Line in one hour
-        yield _plan(ZERO, ZERO, _take(off, unit.hsl))
+def sells_energy(unit: Unit, price: Decimal | None) -> bool:
+    return bool(unit.curve) and price is not None and (unit.storage or unit.committed or unit.curve[0].price <= price)
 
 
 def best_plan(unit: Unit, price: Decimal | None, lots: Sequence[Lot]) -> Plan | None:
     """`lots` come in order of margin. None if the least that they must clear does not fit."""
-    return max(_plans(unit, price, lots), key=lambda plan: plan[:2], default=None)
+    sells = sells_energy(unit, price)
+    if not (sells or lots):
+        return IDLE
+    up, down, off = _Side(), _Side(), _Side()
+    for lot in lots:
+        side = up if lot.kind is _ON_LINE else down if lot.kind is _REG_DOWN else off
+        side.lots.append(lot)
+        side.least += lot.least
+    owes_on_line, plans = bool(up.least or down.least), []
+    if not off.least:
+        if sells and not unit.exclusive:
+            plans.append(_running(unit, price, up, down))
+        elif sells and not owes_on_line:
+            plans.append(_running(unit, price, _NO_LOTS, _NO_LOTS))
+        if sells and unit.committed:
+            return plans[0] if plans else None
+        if (up.lots or down.lots) and (unit.exclusive or not sells) and (unit.on_line or unit.committed):
+            plans.append(_running(unit, None, up, down))
+    if not owes_on_line and off.least <= unit.hsl:  # a Resource is never On-Line and Off-Line in one hour
+        plans.append(_plan(ZERO, ZERO, off.take(unit.hsl)) if off.lots else IDLE)
+    return max(filter(None, plans), key=_WORTH, default=None)

@@ -17,11 +17,11 @@ from qse_desk.market.products import Item
 from qse_desk.market.services import OfferKind, Service
 from qse_desk.market.submissions import Submission
 from qse_desk.market.terms import AsOfferTerms, EsrTerms, ThreePartTerms
-from qse_desk.protocols.clearing.capacity import Lot, Unit
+from qse_desk.protocols.clearing.capacity import Lot, Unit, sells_energy
 from qse_desk.protocols.clearing.fills import HALF_CENT, Caveat, Fill, to_tenths
 from qse_desk.protocols.clearing.published import Published
 from qse_desk.protocols.clearing.search import Candidate, Choice, best_choices
-from qse_desk.protocols.clearing.standalone import judged_together, mean
+from qse_desk.protocols.clearing.standalone import mean
 
 Commitment = Collection[tuple[str, Hour]]  # the Resources, and their hours, that ERCOT is known to have committed
 Row = tuple[str, OfferKind | None, Service | None]  # a Resource's energy, or one service of one of its AS offers
@@ -35,7 +35,7 @@ class Block(NamedTuple):
     kind: OfferKind
     mw: Decimal
     fixed: bool
-    uses: tuple[tuple[Decimal, Service, Decimal], ...]  # each service's margin and offer price
+    uses: Sequence[tuple[Decimal, Service, Decimal]]  # each service's margin and offer price
 
 
 @dataclass(slots=True)
@@ -61,11 +61,12 @@ class Train:
         self._tied: set[Hour] = set()  # the hours that a multi-hour block ties to the one before
         self._keys = count()
         for submission in submissions:
-            for hours, terms in judged_together(submission):
+            for hours, terms in submission.runs():
                 if isinstance(terms, AsOfferTerms):
-                    self._add_blocks(submission.item, hours, terms)
+                    self._add_offer(submission.item, hours, terms)
                 elif isinstance(terms, ThreePartTerms | EsrTerms):
-                    self._add_energy(submission.item, hours[0], terms)
+                    for hour in hours:
+                        self._add_energy(submission.item, hour, terms)
 
     def _kind(self, name: str) -> ResourceKind | None:
         return resource.kind if (resource := self._portfolio.resources.get(name)) else None
@@ -87,26 +88,31 @@ class Train:
         offers.rows[item.resource, None, None] = item, offers.price
         offers.unpriced |= offers.price is None and bool(terms.curve)
 
-    def _add_blocks(self, item: Item, hours: Sequence[Hour], terms: AsOfferTerms) -> None:
+    def _add_offer(self, item: Item, hours: Sequence[Hour], terms: AsOfferTerms) -> None:
+        """Over a run of hours with equal terms."""
         kind, load = OfferKind(item.service), self._kind(item.resource) is ResourceKind.LOAD
-        published = {
-            service: [self._prices.hourly(Market.MCPC, self._prices.series_for(service, load=load), h) for h in hours]
-            for service in dict.fromkeys(reserve.service for block in terms.blocks for reserve in block.prices)
-        }
-        means = {service: each[0] if len(each) == 1 else mean(each) for service, each in published.items()}
-        known = {service: price for service, price in means.items() if price is not None}
-        blocks = []
-        for block in terms.blocks:
-            offered = ((reserve.service, offer) for reserve, offer in block.prices.items())
-            uses = [(known[service] - offer, service, offer) for service, offer in offered if service in known]
-            if block.mw > 0 and (near := tuple(use for use in uses if use[0] >= -HALF_CENT)):
-                blocks.append(Block(next(self._keys), kind, block.mw, block.fixed, near))
-        self._tied.update(hours[1:])
-        each_hour = [self._offers(item, hour) for hour in hours]
-        for n, offers in enumerate(each_hour):
-            offers.blocks += [] if any(each.barred for each in each_hour) else blocks
-            offers.rows |= {(item.resource, kind, service): (item, each[n]) for service, each in published.items()}
-            offers.unpriced |= len(known) < len(means)
+        offered = [[(reserve.service, offer) for reserve, offer in block.prices.items()] for block in terms.blocks]
+        series = {service: self._prices.series_for(service, load=load) for block in offered for service, _ in block}
+        for together in [hours] if terms.multi_hour else zip(hours):
+            each_hour = [self._offers(item, hour) for hour in together]
+            means = {}
+            for service, name in series.items():
+                published = [self._prices.hourly(Market.MCPC, name, hour) for hour in together]
+                for offers, price in zip(each_hour, published, strict=True):
+                    offers.rows[item.resource, kind, service] = item, price
+                if (price := mean(published)) is not None:
+                    means[service] = price
+            blocks = []
+            for block, uses in zip(terms.blocks, offered, strict=True):
+                near = [
+                    (means[s] - offer, s, offer) for s, offer in uses if s in means and means[s] + HALF_CENT >= offer
+                ]
+                if near and block.mw > 0:
+                    blocks.append(Block(next(self._keys), kind, block.mw, block.fixed, near))
+            self._tied.update(together[1:])
+            for offers in each_hour:
+                offers.blocks += [] if any(each.barred for each in each_hour) else blocks
+                offers.unpriced |= len(means) < len(series)
 
     def _unit(self, offers: Offers, *, committed: bool) -> Unit:
         (hsl, lsl, status), terms = (offers.limits.hsl, offers.limits.lsl, offers.limits.status), offers.energy
@@ -152,7 +158,8 @@ class Train:
                 yield from self._unknown(hours)
                 continue
             choices = _solve(units, "", ZERO)
-            nudged = [_solve(units, name, by) for name in _sensitive(units) for by in (-HALF_CENT, HALF_CENT) if bounds]
+            moving = _sensitive(units) if bounds else ()
+            nudged = [_solve(units, name, by) for name in moving for by in (-HALF_CENT, HALF_CENT)]
             for n, hour in enumerate(hours):
                 yield from self._fills(hour, choices[n], [_quantities(each[n]) for each in nudged])
 
@@ -170,9 +177,11 @@ class Train:
             passed_over = Caveat.OTHER_CONFIGURATION if cleared and offers.resource != choice.resource else None
             for row, (item, price) in offers.rows.items():
                 mw = cleared.get(row, _NOTHING)
-                mws = [mw, *[each.get(row, _NOTHING) for each in nudged]]
-                taken = choice.plan.taken if mw and row[1] else ()
-                blocks = tuple([Point(part, lot.offer) for lot, part in taken if part and lot[1:3] == row[1:]])
+                mws = [mw, *[each.get(row, _NOTHING) for each in nudged]] if nudged else (mw,)
+                blocks: tuple[Point, ...] = ()
+                if mw and row[1]:
+                    taken = choice.plan.taken
+                    blocks = tuple([Point(part, lot.offer) for lot, part in taken if part and lot[1:3] == row[1:]])
                 yield Fill(item, hour, price, mw, min(mws), max(mws), row[2], blocks, offers.barred or passed_over)
 
 
@@ -190,11 +199,7 @@ def _quantities(choice: Choice) -> dict[Row, Decimal]:
 def _sensitive(units: Sequence[Sequence[tuple[Offers, Unit]]]) -> list[str]:
     """The prices for which half a cent could change the answer."""
     offers = [each for hour in units for each, _ in hour]
-    sells = any(
-        unit.curve and each.price is not None and (unit.storage or unit.committed or unit.curve[0].price <= each.price)
-        for hour in units
-        for each, unit in hour
-    )
+    sells = any(sells_energy(unit, each.price) for hour in units for each, unit in hour)
     uses = [use for each in offers for block in each.blocks for use in block.uses]
     if sells or len(offers) > 1 or len({block.kind for each in offers for block in each.blocks}) > 1:
         return [*([_ENERGY] if sells else []), *dict.fromkeys(service for _, service, _ in uses)]

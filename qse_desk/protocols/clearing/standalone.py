@@ -30,6 +30,8 @@ def judged_together(submission: Submission) -> Iterator[tuple[Sequence[Hour], Te
 
 
 def mean(prices: Sequence[Decimal | None]) -> Decimal | None:
+    if len(prices) == 1:
+        return prices[0]
     known = [price for price in prices if price is not None]
     return sum(known, ZERO) / len(known) if len(known) == len(prices) else None
 
@@ -69,7 +71,7 @@ def clear_standalone(submission: Submission, prices: Published, network: Network
     has_lists = bool(network.de_energized or network.groups)
     for hours, terms in judged_together(submission):
         published = [price_of(item, hour, prices) for hour in hours]
-        price = published[0] if len(hours) == 1 else mean(published)
+        price = mean(published)
         caveat = None
         if has_lists:
             caveat = next(filter(None, (barred(item, item.point, hour, network) for hour in hours)), None)
