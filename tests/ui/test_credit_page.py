@@ -46,7 +46,7 @@ def test_the_gauge_opens_the_running_total_with_its_rejections_and_warnings(wind
         ["B2 HB_NORTH", "$3,000.00", "$8,000.00", "Rejected"],
         ["P1 A → B", "$850.00", "$8,850.00", "Fits, 4 days of history"],
     ]
-    assert [list(axis) for axis in page.running.rejections.getData()] == [[2], [11]]
+    assert [list(axis) for axis in page.running.rejections.getData()] == [[2], [11_000]]
     assert (page.drafts_add.value.text(), page.remaining.value.text()) == ("$8,850.00", "$150.00")
     assert page.warnings.text() == (
         "1 item would be rejected. Over 90% of the limit is used. Short history on 1 item: 4 of 30 days."

@@ -11,17 +11,7 @@ from PySide6.QtWidgets import QCheckBox
 from qse_desk.market.money import ZERO
 from qse_desk.protocols.credit.ledger import ItemCredit
 from qse_desk.ui import text, theme
-from qse_desk.ui.credit.view import (
-    THOUSANDS,
-    LevelChart,
-    Tab,
-    View,
-    cents,
-    product_name,
-    thousands,
-    verdict,
-    verdict_tone,
-)
+from qse_desk.ui.credit.view import LevelChart, Tab, View, cents, in_dollars, product_name, verdict, verdict_tone
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import button, row
 from qse_desk.ui.widgets.table import Column, RecordTable
@@ -68,7 +58,8 @@ class RunningTab(Tab):
         self.table = RecordTable("credit", _COLUMNS, self.why, self.troubled)
         self.table.activated.connect(self._ask_why)
         self.table.chosen.connect(self._point_at)
-        self.chart = LevelChart("Place in the sending order", THOUSANDS)
+        self.chart = LevelChart("Place in the sending order", "")
+        in_dollars(self.chart, "left")
         self.rejections, self._cursor = self.chart.pg.ScatterPlotItem(), self.chart.pg.InfiniteLine()
         layout = row(self.table, self.chart, gap=12)
         layout.setStretch(0, 7)
@@ -90,14 +81,14 @@ class RunningTab(Tab):
     def _draw(self, view: View, steps: list[Step]) -> None:
         chart, parameters = self.chart, view.account.parameters
         chart.clear()
-        totals = [thousands(total) for total in (parameters.elsewhere, *(step.running for step in steps))]
+        totals = [float(total) for total in (parameters.elsewhere, *(step.running for step in steps))]
         sent = sum(step.line.stage.at_ercot for step in steps)
         if sent:
             chart.line(range(sent + 1), totals[: sent + 1], "At ERCOT", "good")
         if sent < len(steps):
             chart.line(range(sent, len(totals)), totals[sent:], "Drafts")
         # Each is marked where it would have taken the total.
-        over = {s.place: thousands(s.running + (s.line.exposure or ZERO)) for s in steps if s.line.accepted is False}
+        over = {s.place: float(s.running + (s.line.exposure or ZERO)) for s in steps if s.line.accepted is False}
         self.rejections = chart.pg.ScatterPlotItem(
             list(over), list(over.values()), symbol="x", size=10, pen=None, brush=theme.colour("bad"), name="Rejected"
         )
@@ -105,9 +96,9 @@ class RunningTab(Tab):
             chart.plot.addItem(self.rejections)
         heights = [0.0, *totals, *over.values()]
         if (limit := parameters.limit) is not None:
-            heights.append(thousands(limit))
-            chart.level(thousands(limit), "Limit", "bad")
-            chart.level(thousands(limit * parameters.warning), f"{parameters.warning:.0%}", "warning", below=True)
+            heights.append(float(limit))
+            chart.level(float(limit), "Limit", "bad")
+            chart.level(float(limit * parameters.warning), f"{parameters.warning:.0%}", "warning", below=True)
         spread = (max(heights) - min(heights)) or 1
         chart.plot.setYRange(min(heights), max(heights) + 0.2 * spread)  # with room for the legend
         chart.plot.setXRange(0, max(len(steps), 1))

@@ -1,6 +1,6 @@
 """Where the credit goes."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import cast
 
 from PySide6.QtCore import Qt
@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox
 from qse_desk.market.money import Total
 from qse_desk.protocols.credit.breakdown import BREAKDOWNS, Share
 from qse_desk.ui import text, theme
-from qse_desk.ui.credit.view import THOUSANDS, Tab, View, cents, thousands
+from qse_desk.ui.credit.view import Tab, View, cents, in_dollars
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import row
 from qse_desk.ui.widgets.chart import Chart
@@ -51,13 +51,19 @@ class SharesTab(Tab):
         for key, words in _WAYS.items():
             self.way.addItem(words, key)
         self.way.currentIndexChanged.connect(lambda: self._view and self.show_view(self._view))
-        self.table, self.chart = RecordTable("credit-used", _COLUMNS, self.way), Chart(f"Used, {THOUSANDS}", "")
-        self.chart.plot.invertY(True)
-        self.chart.plot.showGrid(x=True, y=False, alpha=0.15)
-        layout = row(self.table, self.chart, gap=12)
-        layout.setStretch(0, 7)
-        layout.setStretch(1, 4)
-        self.setLayout(layout)
+        self.table, self._layout = RecordTable("credit-used", _COLUMNS, self.way), row(gap=12)
+        self._layout.addWidget(self.table, 7)
+        self.setLayout(self._layout)
+
+    @cached_property
+    def chart(self) -> Chart:
+        """Made when it is first drawn on, so that the page opens sooner."""
+        self._layout.addWidget(chart := Chart("Used", ""), 4)
+        chart.plot.invertY(True)
+        chart.plot.showGrid(x=True, y=False, alpha=0.15)
+        chart.plot.getAxis("bottom").setStyle(maxTickLevel=0)
+        in_dollars(chart, "bottom")
+        return chart
 
     def show_view(self, view: View) -> None:
         self._view, way = view, self.way.currentData()
@@ -67,7 +73,7 @@ class SharesTab(Tab):
         self.table.set_records(shares)
         drawn = shares if way == "hour" else shares[:_BARS]
         self.chart.clear()
-        widths, places = [thousands(share.used.known) for share in drawn], list(range(len(drawn)))
+        widths, places = [float(share.used.known) for share in drawn], list(range(len(drawn)))
         if drawn:
             colours = [theme.colour("accent" if width >= 0 else "good") for width in widths]
             bars = self.chart.pg.BarGraphItem(x0=0, x1=widths, y=places, height=0.6, brushes=colours, pen=None)
@@ -78,3 +84,5 @@ class SharesTab(Tab):
         names = [metrics.elidedText(share.name, Qt.TextElideMode.ElideMiddle, _NAME_WIDTH) for share in drawn]
         axis.setWidth(max(map(metrics.horizontalAdvance, names), default=0) + 16)
         axis.setTicks([list(enumerate(names))[::every]])
+        self.chart.plot.layout.invalidate()  # or the new width waits for the next resize
+        self.chart.plot.layout.activate()

@@ -15,8 +15,6 @@ from qse_desk.ui.background import Latest
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.chart import Chart
 
-THOUSANDS = "$ thousands"
-
 
 @dataclass(frozen=True)
 class View:
@@ -59,8 +57,13 @@ def cents(amount: Decimal | None) -> Decimal | None:
     return None if amount is None else to_cents(amount)
 
 
-def thousands(amount: Decimal) -> float:
-    return float(amount) / 1000
+def _short_dollars(amount: float) -> str:
+    size, unit = next(each for each in ((1e6, "M"), (1e3, "K"), (1, "")) if abs(amount) >= each[0] or each[0] == 1)
+    return f"{'-' if amount < 0 else ''}${abs(amount) / size:,g}{unit}"
+
+
+def in_dollars(chart: Chart, side: str) -> None:
+    chart.plot.getAxis(side).tickStrings = lambda values, scale, spacing: list(map(_short_dollars, values))
 
 
 def product_name(line: ItemCredit) -> str:

@@ -1,6 +1,6 @@
 """Why this number: an item-hour's formula, and the dated prices behind each percentile."""
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -59,15 +59,21 @@ class WhyTab(Tab):
         scroll = QScrollArea(widgetResizable=True)
         scroll.setWidget(self.working)
         scroll.setFixedWidth(350)
-        self.chart, self.samples = LevelChart("", "$/MWh"), RecordTable("credit-prices", _SAMPLES)
+        self._charted, self.samples = column(self.percentiles), RecordTable("credit-prices", _SAMPLES)
         self.samples.setFixedWidth(350)
-        self._prices = framed(row(column(self.percentiles, self.chart), self.samples, gap=12), "")
+        self._prices = framed(row(self._charted, self.samples, gap=12), "")
         self._to_book = button("Show in the book", lambda: window.item_wanted.emit(self._item, self._hour), "book")
         body = row(scroll, self._prices, gap=12)
         body.setAlignment(scroll, Qt.AlignmentFlag.AlignLeft)
         layout = column(row(self.lines, self.hours, self.total, STRETCH, self._to_book), self.worked, body)
         layout.setStretch(2, 1)
         self.setLayout(layout)
+
+    @cached_property
+    def chart(self) -> LevelChart:
+        """Made when it is first drawn on, so that the page opens sooner."""
+        self._charted.addWidget(chart := LevelChart("", "$/MWh"), 1)
+        return chart
 
     def want(self, item: Item, hour: Hour | None = None, line: ItemCredit | None = None) -> None:
         """What the next view opens on. With no hour, it is the one with the largest exposure."""
