@@ -5,10 +5,11 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from qse_desk.desk import auditing, credit, deadlines, drafting, prices, reconciling, settings
+from qse_desk.desk import auditing, checking, clearing, credit, deadlines, drafting, prices, reconciling, settings
 from qse_desk.desk.portfolio import require_qse
 from qse_desk.desk.workspace import Clock, Workspace, system_clock
 from qse_desk.market.book import Edit
+from qse_desk.market.findings import Finding
 from qse_desk.market.hours import parse_hours
 from qse_desk.market.journal import Verdict
 from qse_desk.market.notation import read_terms, write_terms
@@ -21,6 +22,12 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
     from qse_desk.desk.importing import Imported
+
+_NAMES = ("qse", "product", *KEY_LABELS)
+
+
+def _named(item: Item) -> list[str]:
+    return [str(getattr(item, name)) for name in _NAMES]
 
 
 def _frame(columns: Iterable[str], rows: Iterable[Iterable[object]]) -> "DataFrame":
@@ -66,13 +73,12 @@ class Desk:
         """A row for each item and hour, in submission order."""
         trading_day = drafting.open_day(self._workspace, day)
         require_qse(trading_day.portfolio, qse)
-        names = ("qse", "product", *KEY_LABELS)
         rows = (
-            (*(str(getattr(each.item, name)) for name in names), str(hour), write_terms(terms))
+            (*_named(each.item), str(hour), write_terms(terms))
             for each in trading_day.book.submissions(qse)
             for hour, terms in each.hours.items()
         )
-        return _frame((*names, "hour", "terms"), rows)
+        return _frame((*_NAMES, "hour", "terms"), rows)
 
     def prices(self, day: date, market: str, point: str) -> "DataFrame":
         found = prices.day_prices(self._workspace, Market(market), point, day)
@@ -86,6 +92,15 @@ class Desk:
 
     def reconcile(self, day: date, qse: str | None = None) -> reconciling.Reconciliation:
         return reconciling.reconcile(self._workspace, day, qse)
+
+    def check(self, day: date, qse: str | None = None) -> list[Finding]:
+        return checking.check(self._workspace, day, qse)
+
+    def would_clear(self, day: date, qse: str | None = None) -> "DataFrame":
+        """A row for each item and hour: the MW at the published price, and half a cent either side of it."""
+        fills = clearing.would_clear(self._workspace, day, qse).fills
+        rows = ((*_named(f.item), str(f.hour), f.price, f.mw, f.mw_low, f.mw_high) for f in fills)
+        return _frame((*_NAMES, "hour", "price", "mw", "mw_low", "mw_high"), rows)
 
     def verify(self) -> Verdict:
         return auditing.verify(self._workspace)

@@ -13,4 +13,7 @@ def test_a_script_drafts_and_prices_a_bid(workspace):
         ]
         assert desk.prices(DAY, "dam", "HB_NORTH")["price"].sum() == 24 * 30
         assert desk.credit(DAY).exposure.amount == 3000
+        assert desk.would_clear(DAY)["mw"].tolist() == [50, 50]
+        desk.draft(DAY, "QABC", "energy-bid", {"1": "0.5@40"}, id="B2", point="HB_NORTH")
+        assert [each.item.id for each in desk.check(DAY) if each.severity == "error"] == ["B2"]
         assert desk.verify().intact

@@ -1,7 +1,8 @@
-"""Opens the window, on the user's workspace or on the demo."""
+"""Opens the window: on the user's workspace, on the demo, or to try the installation."""
 
 import os
 import sys
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import typer
 
 from qse_desk.cli.credit import print_report
 from qse_desk.cli.options import REFUSED, Json, chosen_folder, workspace_folder
-from qse_desk.cli.output import print_json, say
+from qse_desk.cli.output import finish, print_json, print_table, say
 from qse_desk.cli.timeline import print_timeline
 from qse_desk.desk.credit import credit
 from qse_desk.desk.deadlines import timeline
@@ -28,6 +29,12 @@ def _show(folder: Path, opener: Callable[[], Workspace]) -> None:
     from qse_desk.ui.application import run  # Qt is slow to load, and no other command needs it
 
     raise typer.Exit(0 if run(folder, opener) else REFUSED)
+
+
+def _try_window(workspace: Workspace) -> str:
+    from qse_desk.ui.trial import try_window
+
+    return try_window(workspace)
 
 
 def window(context: typer.Context) -> None:
@@ -54,3 +61,25 @@ def demo(context: typer.Context, as_json: Json = False) -> None:
         print()
         print_timeline(timeline(workspace, day), workspace.now())
         say(_NO_DISPLAY)
+
+
+@commands.command()
+def self_test(as_json: Json = False) -> None:
+    """Try this installation on invented data in a temporary folder. Nothing leaves the computer."""
+    from qse_desk.practice.demo import open_demo
+    from qse_desk.practice.self_test import TRIALS
+
+    if not _has_display():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    results = []
+    with tempfile.TemporaryDirectory() as folder, open_demo(Path(folder)) as workspace:
+        for part, trial in {**TRIALS, "Window": _try_window}.items():
+            try:
+                results.append({"part": part, "works": True, "seen": trial(workspace)})
+            except Exception as error:  # whatever is wrong, the other parts are still worth trying
+                results.append({"part": part, "works": False, "seen": f"{type(error).__name__}: {error}"})
+    if as_json:
+        print_json({"parts": results})
+    else:
+        print_table(("Part", "Works", "Seen"), ((r["part"], "yes" if r["works"] else "NO", r["seen"]) for r in results))
+    finish(needs_attention=not all(result["works"] for result in results))

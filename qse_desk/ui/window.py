@@ -82,6 +82,10 @@ class MainWindow(QMainWindow):
     def add_separator(self, menu: str) -> None:
         self._menus[menu].addSeparator()
 
+    @property
+    def page_names(self) -> list[str]:
+        return list(self._makers)
+
     def page(self, name: str) -> QWidget:
         if name not in self._pages:
             self._pages[name] = self._makers[name]()

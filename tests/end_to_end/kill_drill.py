@@ -16,15 +16,20 @@ import tempfile
 import time
 import traceback
 from collections import Counter
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
 from qse_desk import bundled
 from qse_desk.desk import auditing, drafting, importing, prices
+from qse_desk.desk.connections import Lines
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.book import Edit
 from qse_desk.market.prices import Market
+from qse_desk.practice.certificates import certificates_in
+from qse_desk.practice.server import PracticeServer
 from qse_desk.store import tables
+from tests.practice.rig import Rig, lend
 from tests.support import BID_HEADER, DAM_HEADER, DAY, Clock, add, bid, write_lines
 
 CLOCK = Clock()
@@ -119,6 +124,41 @@ class Migrations(Edits):
         return self._installed
 
 
+class Sends(Edits):
+    """Each step edits the book and sends it. The practice market dies with the client, and keeps what it had taken."""
+
+    window = 0.6
+
+    def __init__(self, folder):
+        self._certificates = certificates_in(folder / "certificates")
+
+    def prepare(self, folder):
+        super().prepare(folder)
+        lend(self._certificates, folder)
+
+    @contextmanager
+    def _connected(self, workspace):
+        with PracticeServer(workspace) as server, Lines(workspace) as lines:
+            rig = Rig(workspace, server, lines)
+            rig.set_market_clock(CLOCK.now)
+            rig.connect()
+            yield rig
+
+    def step(self, folder, step):
+        super().step(folder, step)
+        with Workspace(folder, CLOCK) as workspace, self._connected(workspace) as rig:
+            rig.send()
+
+    def reached(self, workspace):
+        step = drafted_step(workspace)
+        with self._connected(workspace) as rig:
+            rig.sync()
+            held = rig.holds()
+            assert held in (version(step), version(step - 1)), "a bid was lost or doubled"
+            assert [rig.standing(each).live for each in held] == held, "a bid is shown in a false state"
+        return step
+
+
 def kill_once(job, folder, delay):
     job.prepare(folder)
     reports, report = os.pipe()
@@ -148,10 +188,11 @@ def kill_once(job, folder, delay):
 
 
 def main(kills=200, seed=1):
-    moments, steps, jobs = random.Random(seed), Counter(), (Edits(), Imports(), Migrations())
-    for job in itertools.islice(itertools.cycle(jobs), kills):
-        with tempfile.TemporaryDirectory() as folder:
-            steps[type(job).__name__] += kill_once(job, Path(folder), moments.uniform(0, job.window))
+    moments, steps = random.Random(seed), Counter()
+    with tempfile.TemporaryDirectory() as scratch:
+        jobs = itertools.cycle((Edits(), Imports(), Migrations(), Sends(Path(scratch))))
+        for n, job in zip(range(kills), jobs, strict=False):
+            steps[type(job).__name__] += kill_once(job, Path(scratch, str(n)), moments.uniform(0, job.window))
     print(f"{kills} kills, nothing lost. Steps completed: {dict(steps)}")
 
 

@@ -3,9 +3,15 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QWidget
 
-from qse_desk.market.workings import Working
+from qse_desk.market.workings import Input, Working
 from qse_desk.ui import text
 from qse_desk.ui.widgets.basics import STRETCH, column, framed, label
+
+
+def _value(given: Input) -> str:
+    if given.value is None:
+        return "unknown"
+    return text.money(given.value) if given.unit == "$" else f"{text.price(given.value)} {given.unit}".strip()
 
 
 class WorkingPanel(QFrame):
@@ -44,7 +50,7 @@ class WorkingPanel(QFrame):
         across(f"Protocols {working.section}", "caption")
         across(working.formula)
         for each in working.inputs:
-            pair(each.symbol, "unknown" if each.value is None else f"{text.price(each.value)} {each.unit}".strip())
+            pair(each.symbol, _value(each))
             across(each.meaning, "caption")
         pair("Result", text.money(working.result), "heading")
         if working.note:
