@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from qse_desk.market.errors import RefusedError
@@ -34,7 +34,6 @@ class DayFirst(str):
 _NEGATIVE = re.compile(r"\$? ?\((?P<bracketed>[^-+−]+)\)|(?P<trailing>[^-+−]+)[-−]")
 _SPACED = re.compile(r"[-+−]?\$?[1-9]\d{0,2}( \d{3})+(\.\d*)?", re.ASCII)
 _FLOAT = re.compile(r"[-+]?(\d+\.?\d*[eE][-+]?\d\d?|\d+\.\d{13,})", re.ASCII)
-_USUAL_PRICE = re.compile(r" ?-?\d{1,4}(\.\d\d?)?", re.ASCII)
 _MONTHS = (
     "january",
     "february",
@@ -79,7 +78,6 @@ def name(cell: Cell) -> str:
     return found
 
 
-@lru_cache(maxsize=2**15, typed=True)  # every Real-Time file names the same thousand points
 def upper_name(cell: Cell) -> str:
     """ERCOT's names for QSEs, points and Resources are in capitals."""
     return unicodedata.normalize("NFC", name(text(cell).strip("\0\ufeff\u200b")).upper())
@@ -111,12 +109,8 @@ def optional(parser: Parser[T]) -> Parser[T | None]:
     return lambda cell: parser(cell) if text(cell) else None
 
 
-@cache
 def scaled(decimals: int) -> Parser[int]:
-    @lru_cache(maxsize=2**16, typed=True)
     def parse(cell: Cell) -> int:
-        if type(cell) in (str, float) and _USUAL_PRICE.fullmatch(str(cell)):
-            return round(float(cell) * 10**decimals)  # exact at this size, and several times as quick
         value = number(cell).scaleb(decimals)
         if value % 1:
             raise RefusedError(f"{text(cell)} has more than the {decimals} decimals that ERCOT publishes")
@@ -189,6 +183,7 @@ def timestamp(cell: Cell) -> datetime:
         raise RefusedError(f"'{text(cell)}' has an impossible offset from UTC") from None
 
 
+@lru_cache(maxsize=4096, typed=True)
 def day(cell: Cell) -> date:
     moment = timestamp(cell)
     if moment.time() != time.min or moment.date() != _date_and_rest(cell)[0]:

@@ -23,6 +23,13 @@ def _mark(cell: Cell) -> str:
     return next((mark for mark, pattern in _MARKS.items() if pattern.fullmatch(digits)), "")
 
 
+def _has_a_comma(column: Sequence[Cell]) -> bool:
+    try:
+        return "," in "".join(column)
+    except TypeError:  # Excel's numbers and dates
+        return any(isinstance(cell, str) and "," in cell for cell in column)
+
+
 def _shown(marks: Iterable[str]) -> set[str]:
     return set(marks) & _MARKS.keys()
 
@@ -52,7 +59,7 @@ class Conventions:
 
     @cached_property
     def _plain(self) -> bool:
-        return self._american and "," not in "".join([c for each in self._columns for c in each if type(c) is str])
+        return self._american and not any(map(_has_a_comma, self._columns))
 
     @cached_property
     def _marks(self) -> set[str]:

@@ -1,21 +1,45 @@
 """Gathers the rows under a header into a Table, a block at a time so that memory stays small and the window free."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from itertools import count, islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
 from qse_desk.formats import cells, limits
 from qse_desk.formats.cells import Cell
 from qse_desk.formats.conventions import Conventions
-from qse_desk.formats.sheet import Row, Sheet, is_blank
+from qse_desk.formats.sheet import Block, Row, Sheet, is_blank
 from qse_desk.formats.tables import MOST_FAULTS, Coded, Header, RowError, Table
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.prices import Integers
 
-_BLOCK_CELLS = 40_000
 _TOTALS = ("total", "totals", "grand total", "sum")
+
+
+class _Coder:
+    """Numbers a column's distinct cells as its blocks come."""
+
+    def __init__(self) -> None:
+        self._codes: dict[Cell, int] = defaultdict(count().__next__)
+        self._parts: list[Integers] = []
+        self._waiting: Row = ()
+
+    def add(self, column: Row) -> None:
+        if self._waiting:
+            self._parts.append(self._code(self._waiting))
+        self._waiting = column
+
+    def _code(self, column: Row) -> Integers:
+        if column and column[0] == column[-1] and column.count(column[0]) == len(column):
+            return np.full(len(column), self._codes[column[0]], np.int32)
+        return np.fromiter(map(self._codes.__getitem__, column), np.int32, len(column))
+
+    def coded(self, sheet: Sheet) -> Coded:
+        if not self._parts and len(set(self._waiting[:40])) > 30:  # short and varied, so there is nothing to save
+            return Coded(np.arange(len(self._waiting), dtype=np.int32), sheet.as_meant(list(self._waiting)))
+        codes = np.concatenate([*self._parts, self._code(self._waiting)])
+        return Coded(codes, sheet.as_meant(list(self._codes)))
 
 
 def _width(headings: Sequence[str], first: Row) -> int:
@@ -24,24 +48,28 @@ def _width(headings: Sequence[str], first: Row) -> int:
     return len(first) if is_blank([*headings[shorter:], *first[shorter:]]) else len(headings)
 
 
-def _blocks(
-    source: str, rows: Iterator[Row], header: Header, start: int, misfits: dict[int, str]
-) -> Iterator[tuple[Integers, list[Row]]]:
+def _fitting(
+    source: str, blocks: Iterable[Block], header: Header, start: int, misfits: dict[int, str]
+) -> Iterator[tuple[Integers, Sequence[Row]]]:
+    """Each block's row numbers and columns, without the rows that are too wide or too narrow."""
     width = 0
-    while block := list(islice(rows, _BLOCK_CELLS // len(header.headings) + 1)):
-        numbers = np.arange(start, start + len(block), dtype=np.int32)
-        start += len(block)
-        limits.require(source, start, limits.TABLE_ROWS, "rows")
-        width = width or next((_width(header.headings, row) for row in block if not is_blank(row)), 0)
-        if set(map(len, block)) != {width}:
-            for number, row in zip(numbers.tolist(), block, strict=True):
-                if len(row) != width and not is_blank(row):
-                    misfits[number] = f": it has {len(row)} fields where the header has {len(header.headings)}"
+    for block in blocks:
+        if columns := block.columns(width or len(header.headings)):
+            width, size = len(columns), len(columns[0])
+            numbers = np.arange(start, start + size, dtype=np.int32)
+        else:
+            rows = dict(enumerate(block.rows(), start))
+            filled, size = {number: row for number, row in rows.items() if not is_blank(row)}, len(rows)
+            width = width or next((_width(header.headings, row) for row in filled.values()), 0)
+            for number in [number for number, row in filled.items() if len(row) != width]:
+                fields = len(filled.pop(number))
+                misfits[number] = f": it has {fields} fields where the header has {len(header.headings)}"
             if len(misfits) > MOST_FAULTS:
                 raise RowError(source, misfits)
-            numbers, block = numbers[[len(row) == width for row in block]], [row for row in block if len(row) == width]
-        if block and width:
-            yield numbers, block
+            numbers, columns = np.array(list(filled), np.int32), list(zip(*filled.values(), strict=True))
+        limits.require(source, start := start + size, limits.TABLE_ROWS, "rows")
+        if columns:
+            yield numbers, columns
 
 
 def _rows_of(columns: Sequence[Coded], wanted: Callable[[int, Cell], bool]) -> Integers:
@@ -78,22 +106,16 @@ def gather(
 ) -> tuple[Table, RowError | None]:
     """The table, and the rows that do not fit its header. Blank rows, repeated headers and a total are left out."""
     limits.require(sheet.source, len(header.headings), limits.COLUMNS, "columns")
-    coders: list[dict[Cell, int]] = [defaultdict(count().__next__) for _ in header.headings]
-    parts: list[list[Integers]] = [[np.zeros(0, np.int32)] for _ in header.headings]
+    coders = [_Coder() for _ in header.headings]
     numbered = [np.zeros(0, np.int32)]
     misfits: dict[int, str] = {}
-    rows = islice(sheet.top(), header_row, None) if sample else sheet.rows_after(header_row)
-    for numbers, block in _blocks(sheet.source, rows, header, header_row + 1, misfits):
+    blocks = [Block(list(sheet.top())[header_row:])] if sample else sheet.blocks_after(header_row, len(coders))
+    for numbers, given in _fitting(sheet.source, blocks, header, header_row + 1, misfits):
         watch()
         numbered.append(numbers)
-        given = list(zip(*block, strict=True))
-        for place, (coder, part) in enumerate(zip(coders, parts, strict=True)):
-            column = given[place] if place < len(given) else ("",) * len(block)
-            if column[0] == column[-1] and column.count(column[0]) == len(column):
-                part.append(np.full(len(column), coder[column[0]], np.int32))
-            else:
-                part.append(np.fromiter(map(coder.__getitem__, column), np.int32, len(column)))
-    columns = [Coded(np.concatenate(parts.pop(0)), sheet.as_meant(list(coder))) for coder in coders]
+        for place, coder in enumerate(coders):
+            coder.add(given[place] if place < len(given) else ("",) * len(numbers))
+    columns = [coders.pop(0).coded(sheet) for _ in header.headings]
     numbers = np.concatenate(numbered)
 
     blank = _rows_of(columns, lambda _, cell: not cells.text(cell))

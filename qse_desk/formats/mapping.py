@@ -43,7 +43,7 @@ class Target(NamedTuple):
 def _energy(label: str, prefix: str) -> Target:
     named = (Field("QSE", "QSE Name"), Field("ID", f"{prefix} ID"), _POINT)
     block = (Field("MW", f"{prefix} MW1"), Field("Price", f"{prefix} Price1"))
-    return Target(label, (*named, *block, Field("Fixed or variable (F, V)", "Block/Curve indicator", "V")))
+    return Target(label, (*named, *block, Field("Block (F or V)", "Block/Curve indicator", "V")))
 
 
 _POINT, _PRICE = Field("Settlement Point", "Settlement Point"), Field("Price", PRICE)

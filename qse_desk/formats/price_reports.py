@@ -1,15 +1,17 @@
 """ERCOT's price reports and their corrections, in their daily and yearly layouts."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
 from qse_desk.formats import cells
 from qse_desk.formats.contents import Contents, Layout, UnsettledError
 from qse_desk.formats.tables import DAY, HOUR, Mask, Table
+from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import CENTRAL, HOURS, Hour, hours_of
 from qse_desk.market.prices import SYSTEM, Integers, Market, PriceBatch
 from qse_desk.market.services import Service
@@ -31,8 +33,16 @@ COLUMNS = {
     Market.LAMBDA: ("", LAMBDA),
 }
 _CORRECTED_AT = "Price Correction Time"
+_USUAL_PRICE = 20_000
 _ZONES = ("LZ_", "DC_")
 _BY_COLUMN = ("REGUP", "REGDN", "RRS", "NSPIN")
+
+
+@lru_cache(maxsize=8)  # each Real-Time file names the same thousand points
+def _read_names(found: tuple[cells.Cell, ...]) -> tuple[Integers, list[str]]:
+    places: dict[str, int] = {}
+    codes = [places.setdefault(cells.upper_name(cell), len(places)) for cell in found]
+    return np.array(codes, np.int32), list(places)
 
 
 def _names(table: Table, market: Market) -> tuple[Integers, Sequence[str]]:
@@ -40,7 +50,29 @@ def _names(table: Table, market: Market) -> tuple[Integers, Sequence[str]]:
         return table.coded(SERVICE, lambda cell: cells.service(cell).value)
     if market is Market.LAMBDA:
         return table.constant(SYSTEM)
-    return table.coded(COLUMNS[market][0], cells.upper_name)
+    codes, found = table.column(COLUMNS[market][0])
+    try:
+        index, names = _read_names(tuple(found))
+    except RefusedError:
+        return table.coded(COLUMNS[market][0], cells.upper_name)  # which refuses it by row
+    return index[codes], names
+
+
+def _scaled(table: Table, column: str, decimals: int) -> Integers:
+    """Prices written as ERCOT writes them are converted all at once. Floats are exact to the cent at this size."""
+    codes, found = table.column(column)
+    types = set(map(type, found))
+    if types == {float} or (
+        types == {str} and not "".join(found).encode(errors="replace").translate(None, b"0123456789.- ")
+    ):
+        with suppress(ValueError):
+            prices = np.fromiter(map(float, found), float, len(found))
+            if (abs(prices) < _USUAL_PRICE).all() and (
+                (scaled := np.rint(prices * 10**decimals)) / 10**decimals == prices
+            ).all():
+                exact: Integers = scaled.astype(np.int32)[codes]
+                return exact
+    return table.integers(column, cells.scaled(decimals))
 
 
 def _batch(table: Table, market: Market, price_column: str, name: str = "") -> PriceBatch:
@@ -48,7 +80,7 @@ def _batch(table: Table, market: Market, price_column: str, name: str = "") -> P
     name_index, names = table.constant(name) if name else _names(table, market)
     if market.intervals > 1:
         slot = slot * market.intervals + table.integers(INTERVAL, cells.interval) - 1
-    scaled = table.integers(price_column, cells.scaled(market.decimals))
+    scaled = _scaled(table, price_column, market.decimals)
     return PriceBatch(market, names, days, name_index, day_index, slot, scaled)
 
 
@@ -160,7 +192,12 @@ LAYOUTS = (
         (DAY, HOUR, INTERVAL, SERVICE, "MCPC"),
         partial(read_prices, Market.RT_MCPC),
     ),
-    Layout("dam-as-prices", "DAM AS prices", (DAY, "Hour Ending", "Ancillary Type", "MCPC"), partial(read_prices, Market.MCPC)),
+    Layout(
+        "dam-as-prices",
+        "DAM AS prices",
+        (DAY, "Hour Ending", "Ancillary Type", "MCPC"),
+        partial(read_prices, Market.MCPC),
+    ),
     Layout("rt-as-prices", "Real-Time AS prices", (DAY, HOUR, INTERVAL, *_BY_COLUMN), read_by_service),
     Layout("dam-as-prices", "DAM AS prices", (DAY, HOUR, *_BY_COLUMN), read_by_service),
     Layout("dam-bus-prices", "DAM bus prices", (DAY, "Hour Ending", BUS, "LMP"), partial(read_prices, Market.BUS)),

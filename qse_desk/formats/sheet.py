@@ -8,10 +8,25 @@ from qse_desk.formats.cells import Cell
 
 Row = Sequence[Cell]
 TOP_ROWS = 60  # the header is among these
+_BLOCK_CELLS = 40_000
 
 
 def is_blank(row: Row) -> bool:
     return not any(map(cells.text, row))
+
+
+class Block:
+    """Some consecutive rows."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self._rows = rows
+
+    def rows(self) -> Sequence[Row]:
+        return self._rows
+
+    def columns(self, width: int) -> Sequence[Row] | None:
+        """None unless every row is this wide."""
+        return list(zip(*self._rows, strict=True)) if set(map(len, self._rows)) == {width} else None
 
 
 class Sheet:
@@ -33,6 +48,11 @@ class Sheet:
     def rows_after(self, number: int) -> Iterator[Row]:
         """Rows are numbered from 1."""
         raise NotImplementedError
+
+    def blocks_after(self, number: int, width: int) -> Iterator[Block]:
+        rows = self.rows_after(number)
+        while block := list(islice(rows, _BLOCK_CELLS // width + 1)):
+            yield Block(block)
 
     def top(self) -> Iterator[Row]:
         return islice(self.rows_after(0), TOP_ROWS)

@@ -67,7 +67,7 @@ class Header:
 
 
 class Coded(NamedTuple):
-    """A column as its distinct cells, and each row's index into them. Real files repeat themselves."""
+    """A column as a list of cells, and each row's index into it. Real files repeat themselves."""
 
     codes: Integers
     cells: Sequence[Cell]

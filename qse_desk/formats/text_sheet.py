@@ -4,19 +4,21 @@ import codecs
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 
 from qse_desk.formats import limits
 from qse_desk.formats.cells import Cell
-from qse_desk.formats.sheet import TOP_ROWS, Row, Sheet
+from qse_desk.formats.sheet import TOP_ROWS, Block, Row, Sheet
 from qse_desk.formats.writing import as_text
 from qse_desk.market.errors import RefusedError
 
 _DELIMITERS = ",;\t|"
 _HEADING = re.compile(r'\s*"?[A-Za-z][^@]*')
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
+_BLOCK_BYTES = 250_000
 _WINDOWS = "qse-desk-windows"
 
 
@@ -42,6 +44,23 @@ def encoding_of(content: bytes) -> str:
 
 def _slices(content: bytes) -> Iterator[bytes]:
     return (content[start : start + limits.LINE_BYTES] for start in range(0, len(content), limits.LINE_BYTES))
+
+
+class _PlainBlock(Block):
+    """Whole lines with no quotation marks. One split gives all their cells, at a third of the cost of a CSV parser."""
+
+    def __init__(self, lines: str, delimiter: str) -> None:
+        self._lines, self._delimiter = lines, delimiter
+
+    def rows(self) -> Sequence[Row]:
+        return [line.split(self._delimiter) for line in self._lines.split("\n")[:-1]]
+
+    def columns(self, width: int) -> Sequence[Row] | None:
+        found = self._lines.replace("\n", f"{self._delimiter}\n{self._delimiter}").split(self._delimiter)[:-1]
+        rows = self._lines.count("\n")
+        if len(found) != rows * (width + 1) or found[width :: width + 1].count("\n") != rows:
+            return None
+        return [found[place :: width + 1] for place in range(width)]
 
 
 class TextSheet(Sheet):
@@ -98,6 +117,21 @@ class TextSheet(Sheet):
         except csv.Error as error:
             where = f"{self.file}, row {number + reader.line_num}"
             raise RefusedError(f"{where}: a quotation mark at or above it is stray or unclosed ({error}).") from error
+
+    def blocks_after(self, number: int, width: int) -> Iterator[Block]:
+        content = self.content
+        if self._encoding != "utf-8" or b'"' in content or _LONE_RETURN.search(content, 0, _BLOCK_BYTES):
+            yield from super().blocks_after(number, width)
+            return
+        self._look_over()
+        start = 0
+        for _ in range(number):
+            start = content.find(b"\n", start) + 1 or len(content)
+        while start < len(content):
+            end = content.find(b"\n", start + _BLOCK_BYTES) + 1 or len(content)
+            lines = content[start:end].decode(self._encoding, _WINDOWS).replace("\r\n", "\n").replace("\r", "\n")
+            yield _PlainBlock(lines if lines.endswith("\n") else f"{lines}\n", self._delimiter)
+            start = end
 
     def as_meant(self, found: list[Cell]) -> list[Cell]:
         if "'" not in "".join(found):

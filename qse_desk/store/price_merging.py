@@ -73,8 +73,21 @@ class _Rows:
             operation.connection.execute(insert(prices), new)
 
 
+def _distinct(keys: NDArray[np.int64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+    """The distinct keys and each one's place among them, with no sort where the keys lie close together."""
+    if not len(keys) or keys.max() > 4 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    used = np.bincount(keys) > 0
+    return np.flatnonzero(used), (used.cumsum() - 1)[keys]
+
+
 def _layers(cell: NDArray[np.int64], scaled: Integers) -> Iterator[NDArray[np.intp]]:
     """Split a run so that no layer names an interval twice. A file's repeats then merge as a second file would."""
+    taken = np.zeros(cell.max() + 1, bool)
+    taken[cell] = True
+    if taken.sum() == len(cell):
+        yield np.arange(len(cell))
+        return
     order = np.argsort(cell, kind="stable")
     order = order[np.r_[True, (np.diff(cell[order]) != 0) | (scaled[order][1:] != scaled[order][:-1])]]
     starts = np.flatnonzero(np.r_[True, np.diff(cell[order]) != 0])
@@ -130,7 +143,7 @@ class Merge:
         names: dict[str, int] = {}
         day_index = _indexed(days, [each.days for each in mine], [each.day_index for each in mine])
         name_index = _indexed(names, [each.names for each in mine], [each.name_index for each in mine])
-        series, row_of = np.unique(day_index * len(names) + name_index, return_inverse=True)
+        series, row_of = _distinct(day_index * len(names) + name_index)
         day_of, name_of = list(days), list(names)
         keys = [(day_of[n // len(names)], name_of[n % len(names)]) for n in series.tolist()]
         slots, scaled = np.concatenate([each.slot for each in mine]), np.concatenate([each.scaled for each in mine])
@@ -163,7 +176,7 @@ class Merge:
             rows.sources[row[take], slot[take]] = batch[take] + first_source
             self.changed[row[take]] = True
             self.added += np.bincount(batch[absent], minlength=len(batches))
-            written = np.unique(batch[take].astype(np.int64) * len(days) + day_index[layer][take]).tolist()
+            written = _distinct(batch[take].astype(np.int64) * len(days) + day_index[layer][take])[0].tolist()
             self.days_written.update((n // len(days), day_of[n % len(days)]) for n in written)
 
 

@@ -125,7 +125,7 @@ class MappingDialog(FormDialog):
             self._field_form.removeRow(0)
         self.fields = {}
         for field in self._fields():
-            box = self._column("The same on every row:", field.label)
+            box = self._column("On every row:", field.label)
             value = QLineEdit(field.usual or "")
             value.setMaximumWidth(150)
             value.textChanged.connect(self._try)
