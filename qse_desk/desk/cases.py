@@ -1,14 +1,14 @@
 """Working a claim out from what is on record."""
 
 from collections.abc import Collection, Iterator, Sequence
-from datetime import datetime
+from datetime import date, datetime
 
 from msgspec.structs import replace
 
 from qse_desk.desk.deadlines import timeline_for
 from qse_desk.desk.network import network_for
 from qse_desk.desk.portfolio import portfolio_for
-from qse_desk.market.awards import awarded_as, within
+from qse_desk.market.awards import Award, awarded_as, within
 from qse_desk.market.cases import BusPrice, Case, Event, Held, Proof
 from qse_desk.market.claims import Claim, Ground
 from qse_desk.market.connections import Environment
@@ -30,6 +30,7 @@ from qse_desk.store import kinds, past
 from qse_desk.store.price_reading import day_prices, price_grid, revised_prices, series_names
 from qse_desk.store.reader import Reader
 from qse_desk.store.results_kinds import AWARD_SCOPES
+from qse_desk.store.sending_kinds import REHEARSED
 
 
 def held_for(reader: Reader, timeline: Timeline, qse: str) -> list[Held]:
@@ -50,6 +51,16 @@ def held_for(reader: Reader, timeline: Timeline, qse: str) -> list[Held]:
         set() if timeline.rules.switch("relief.esr_curves") else {Product.ESR_CURVE}
     )
     return holdings.newest_first(each for each in found if each.item.product not in unnamed)
+
+
+def _rehearsed(reader: Reader, day: date, qse: str) -> set[str]:
+    """The originals of awards that a test system gave. Only in a practice workspace do they count."""
+    return set() if reader.all(kinds.PRACTICE) else {each.original for each in reader.all(REHEARSED, day, qse)}
+
+
+def _awards(reader: Reader, day: date, qse: str) -> list[Award]:
+    rehearsed = _rehearsed(reader, day, qse)
+    return [each for each in reader.all(kinds.AWARDS, day, qse) if each.original not in rehearsed]
 
 
 def _basis(
@@ -78,7 +89,7 @@ def _basis(
         tuple(submissions),
         tuple(portfolio.resources[name] for name in resources if name in portfolio.resources),
         tuple(plan for name in resources if (plan := portfolio.plans.get(name)) and plan.qse == claim.qse),
-        tuple(award for award in reader.all(kinds.AWARDS, day, claim.qse) if award.item in awarded),
+        tuple(award for award in _awards(reader, day, claim.qse) if award.item in awarded),
         tuple(
             PriceRow(market, name, each.hour, each.interval, each.price, each.original)
             for market, names in wanted.items()
@@ -152,7 +163,8 @@ def assess(reader: Reader, claim: Claim, now: datetime) -> Case:
     relief, listed = quantities.relief(claim, basis), holdings.listing(claim, everything, whole, network)
     uncorrected, conflicts = _before_corrections(reader, basis)
 
-    scopes, awarded = set(reader.all(AWARD_SCOPES, day, claim.qse)), {award.item for award in whole.awards}
+    scopes = set() if _rehearsed(reader, day, claim.qse) else set(reader.all(AWARD_SCOPES, day, claim.qse))
+    awarded = {award.item for award in whole.awards}
     no_award = [each.item for each in held if awarded_as(each.item) not in awarded]
     products = {item.product for item in awarded}
     points = {portfolio.point(item) for item in items if item.resource} - {""}

@@ -43,6 +43,7 @@ class Scope:
     hours: tuple[Hour, ...] = ()
     newest: int | None = None
     only_affected: bool = False  # those that the record shows as affected, if it shows any
+    including: Item | None = None  # one that counts as affected in any case
 
 
 def find(reader: Reader, claim_id: str) -> Claim:
@@ -117,7 +118,9 @@ def open_claim(
             affected = {
                 x.held.item for x in assess(operation, replace(claim, items=()), operation.at).listed if x.left_out
             }
-            claim = replace(claim, items=tuple(item for item in items if item in affected) or items)
+            claim = replace(
+                claim, items=tuple(item for item in items if item in affected or item == scope.including) or items
+            )
         for old in operation.all(CLAIMS, day, qse):
             if (old.ground, set(old.items), old.hours, old.handling) == (
                 ground,

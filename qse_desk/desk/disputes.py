@@ -57,9 +57,12 @@ def dues_of(reader: Reader, matter: Claim | Dispute) -> list[Due]:
     else:
         name, day, file_by = f"dispute {matter.id}", matter.first_day, _file_by(reader, matter.days)
     rules = rules_for(reader, day)
+    steps = list(rules_of_disputes.steps(matter.handling, file_by, rules))
+    if isinstance(matter, Claim):
+        steps += rules_of_disputes.invoice_steps(matter, rules)
     return [
         Due(step.what.format(name), central(step.by, rules.time("timeline.end_of_business")), day, step.section)
-        for step in rules_of_disputes.steps(matter.handling, file_by, rules)
+        for step in sorted(steps, key=lambda step: step.by)
     ]
 
 

@@ -49,8 +49,10 @@ def _revisions(reader: Reader, case: Case) -> Iterator[tuple[int, Revision]]:
     keys = {kinds.item_address(each.item).key for each in case.basis.submissions}
     if drafts:
         yield from (x for x in past.revisions_of(reader, kinds.DRAFTS.name, day, claim.qse) if x[1].key in keys)
-    for name in (kinds.STANDINGS.name, kinds.AWARDS.name, kinds.PLANS.name):
+    for name in (kinds.STANDINGS.name, kinds.PLANS.name):
         yield from past.revisions_of(reader, name, day, claim.qse)
+    awarded = {kinds.item_address(each.item).key for each in case.basis.awards}
+    yield from (x for x in past.revisions_of(reader, kinds.AWARDS.name, day, claim.qse) if x[1].key in awarded)
     cited = {event.original for event in case.chronology}
     notices = {NOTICES.address(each).key for each in notices_for(reader, claim.day) if each.original in cited}
     yield from (x for x in past.revisions_of(reader, NOTICES.name, day, "") if x[1].key in notices)
@@ -154,9 +156,9 @@ def _files(reader: Reader, case: Case, progress: Progress) -> dict[str, bytes]:
         pack.JOURNAL: ("Journal extract", pack.json_bytes(extract)),
     }
     listed = [*exhibits.listed, *(Exhibit(path, what, pack.sha256(content)) for path, (what, content) in made.items())]
-    index = pack.json_bytes(pack.Index(pack.FORMAT, case, tuple(listed), head))
     progress("Writing the PDF", 2, _STEPS)
-    document = report(case, [*listed, Exhibit(pack.CASE, "The claim as data", pack.sha256(index))], head)
+    document = report(case, listed, head)
+    index = pack.json_bytes(pack.Index(pack.FORMAT, case, tuple(listed), head, pack.sha256(document)))
     progress("Writing the zip", 3, _STEPS)
     return {pack.REPORT: document, pack.CASE: index, **{path: each[1] for path, each in made.items()}, **exhibits.files}
 

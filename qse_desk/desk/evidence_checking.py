@@ -104,7 +104,10 @@ def verify_pack(path: Path) -> PackVerdict:
             raise RefusedError("It was made by a newer QSE Desk, which is needed to check it.")
         # The index is a second list of the files, which holds even where the manifest was written again.
         expected: dict[str, str | None] = {each.path: each.sha256 for each in index.exhibits}
-        faults += pack.differences(files, expected | dict.fromkeys((pack.REPORT, pack.CASE, pack.MANIFEST)))
+        faults += pack.differences(files, expected | {pack.REPORT: index.report, pack.CASE: None, pack.MANIFEST: None})
+        report = files.get(pack.REPORT, b"")
+        if pack.sha256(report) == index.report and not pack.is_case_of(report, files[pack.CASE]):
+            faults.append(f"{pack.CASE} was altered.")
         again, stated = relief(index.case.claim, index.case.basis), index.case.relief
         recomputed = again.total
         if again != stated:

@@ -18,6 +18,7 @@ from qse_desk.market.submissions import Submission
 class Proof(StrEnum):
     ACCEPTED = "Accepted by ERCOT"
     SENT = "Sent, acceptance unproven"
+    READ_LATER = "First seen after the close"
     DRAFT = "Draft, unproven"
 
 
@@ -31,7 +32,7 @@ class Held(Struct, frozen=True, omit_defaults=True):
     receipted: bool = False
     mrid: str = ""
     originals: tuple[str, ...] = ()
-    cancelled_later: bool = False  # ERCOT showed it as cancelled after the close
+    cancelled_later: bool = False  # a read-back after the close found it cancelled or gone
     remarks: tuple[Remark, ...] = ()
 
     @property

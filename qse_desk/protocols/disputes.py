@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from typing import NamedTuple
 
+from qse_desk.market.claims import Claim
 from qse_desk.market.disputes import Dispute, DisputeStatus, Field, Handling, Resolution
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import describe_hours, require_hour
@@ -80,6 +81,15 @@ def require_consistent(handling: Handling) -> None:
     ):
         if day and (earlier is None or day < earlier):
             raise RefusedError(f"The {name} cannot come before the {cause}.")
+
+
+def invoice_steps(claim: Claim, rules: Rules) -> Iterator[Step]:
+    """An invoice that pays less than was claimed, or than was granted, can be disputed in its turn."""
+    invoice, granted = claim.invoice, claim.handling.granted
+    expected = granted if granted is not None or not claim.filed else claim.filed[-1].total.amount
+    if invoice and expected is not None and invoice.total > expected:
+        by = business_days_after(invoice.posted, rules.whole("timeline.dispute_days"), rules.text("calendar.holidays"))
+        yield Step("Dispute the invoice for {}", by, "9.14.2(2)")
 
 
 def steps(handling: Handling, file_by: date, rules: Rules) -> Iterator[Step]:

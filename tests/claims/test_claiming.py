@@ -2,7 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from qse_desk.desk import claim_figures, claiming, drafting, notices, settings
+from qse_desk.desk import claim_figures, claiming, disputes, drafting, notices, settings
 from qse_desk.desk.as_it_stood import as_it_stood
 from qse_desk.market.book import Edit, Status
 from qse_desk.market.cases import Outcome, Proof
@@ -86,6 +86,24 @@ def test_the_items_are_those_that_ercot_held_at_the_close(market):
     assert held == [(kept, Proof.ACCEPTED), (quiet, Proof.SENT)]
 
 
+def test_what_is_learned_after_the_close_cannot_rewrite_it(market):
+    trimmed, ours, cancelling, elsewhere = (sale(name=f"O{n}") for n in range(4))
+    for each in (trimmed, ours, cancelling):
+        stand(market, each, Status.ACCEPTED, "09:00")
+    stand(market, trimmed, Status.ACCEPTED, "15:00", held=sale("1@10", "O0"))
+    stand(market, ours, Status.UNKNOWN, "11:00", "11:00", cancelling=True)
+    stand(market, ours, Status.CANCELLED, "11:01", "11:00")
+    stand(market, cancelling, Status.UNKNOWN, "09:59", "09:59", cancelling=True)
+    stand(market, cancelling, Status.CANCELLED, "10:01", "09:59")
+    stand(market, elsewhere, Status.ACCEPTED, "14:00", "14:00", received_at=None)
+    held = {x.held.item.id: (x.mwh, x.held.proof, x.held.cancelled_later) for x in case_of(market).claimed}
+    assert held == {
+        "O0": (100, Proof.ACCEPTED, False),
+        "O1": (100, Proof.ACCEPTED, False),
+        "O3": (100, Proof.READ_LATER, False),
+    }
+
+
 def test_an_extension_moves_the_close_that_the_items_are_taken_at(market):
     removed(market, sale(), "10:20")
     with pytest.raises(RefusedError, match="stood at the close"):
@@ -130,6 +148,8 @@ def test_a_correction_shows_the_difference_and_the_filed_version_is_kept(market)
         ("DAMSQSEAMT", 50),
         ("Total", 50),
     ]
+    [(_, dues)] = disputes.matters(market)
+    assert (dues[-1].what, dues[-1].at.date()) == ("Dispute the invoice for claim C1", date(2027, 1, 7))
     with pytest.raises(RefusedError, match="was filed"):
         claiming.discard(market, "C1")
     amended = claiming.track(market, "C1", FILED, amended=True)

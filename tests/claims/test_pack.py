@@ -25,7 +25,7 @@ from tests.claims import building
 from tests.claims.building import AS_ONLY, PAST, PATH, case_of, load_market, members, purchase, reg_up, repack, sale
 from tests.support import BID_AWARD_HEADER, BID_HEADER, D, add, import_lines
 
-NOTE = '=HYPERLINK("http://x") <b>bold</b> <img src="/none"/> &amp; Łódź 中 שלום'
+NOTE = '=HYPERLINK("http://x") <b>bold</b> <img src="/none"/> &amp; Our Łódź 中 שלום'
 REPLY = b"<BidSet><tradingDate>2026-12-16</tradingDate><Bid><mRID>QABC.20261216.EOO.P.O1</mRID></Bid></BidSet>"
 
 
@@ -70,6 +70,9 @@ def test_verify_names_each_altered_missing_or_added_file(pack, tmp_path, cli):
         assert (
             f"{name} was altered." in verify_pack(repack(tmp_path / "x.zip", files | {name: files[name] + b"x"})).faults
         )
+        if name != "manifest.sha256":
+            changed = files | {name: files[name].replace(b"Our", b"Her") + b" " * (name != "claim.json")}
+            assert f"{name} was altered." in verify_pack(repack(tmp_path / "x.zip", changed, new_manifest=True)).faults
         rest = {other: content for other, content in files.items() if other != name}
         assert f"{name} is missing." in verify_pack(repack(tmp_path / "x.zip", rest)).faults
     ran = cli("verify", repack(tmp_path / "x.zip", files | {"extra.txt": b""}, new_manifest=True), "--json")

@@ -48,6 +48,20 @@ class Index(Struct, frozen=True):
     case: Case
     exhibits: tuple[Exhibit, ...]
     head: str  # the journal's last link
+    report: str  # SHA-256 of the PDF, which in turn bears the case's, so that neither can be changed alone
+
+
+class _AsWritten(Struct):
+    case: msgspec.Raw
+
+
+def case_digest(case: Case) -> str:
+    return sha256(msgspec.json.encode(case))
+
+
+def is_case_of(report: bytes, index: bytes) -> bool:
+    written = msgspec.json.decode(index, type=_AsWritten).case
+    return sha256(msgspec.json.format(bytes(written), indent=-1)).encode() in report
 
 
 def sha256(content: bytes) -> str:

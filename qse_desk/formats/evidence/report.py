@@ -29,6 +29,7 @@ from qse_desk.market.relief import MEANINGS, Variable, combined
 
 Story = Iterator[Flowable]
 PRACTICE = "PRACTICE: INVENTED DATA. NOT FOR FILING."
+_REMARK = 300  # characters; the exhibit has the rest
 _MARGIN = (LETTER[0] - WIDTH) / 2
 
 
@@ -121,7 +122,8 @@ def _submission(listed: Listed, numbers: dict[str, int]) -> Sequence[Cell]:
     if held.submitted:
         receipt.append(paragraph(f"{'Received' if held.receipted else 'Sent'} {_moment(held.submitted)}", "cell"))
     if held.cancelled_later:
-        receipt.append(paragraph("Shown as cancelled after the close", "cell"))
+        receipt.append(paragraph("Cancelled or gone after the close", "cell"))
+    receipt += [paragraph(f"ERCOT: {each.text[:_REMARK]}", "cell") for each in held.remarks[:2]]
     if held.mrid:
         receipt.append(paragraph(held.mrid, "digest"))
     exhibits = ", ".join(map(str, sorted({numbers[each] for each in held.originals if each in numbers})))
@@ -188,6 +190,7 @@ def _exhibits(exhibits: Sequence[Exhibit], case: Case, head: str) -> Story:
         if each.is_extract:
             about.append(paragraph(f"taken from {each.original}", "digest"))
         rows.append((str(number), about))
+    rows.append((str(len(rows) + 1), f"The claim as data: {pack.CASE}"))
     yield table((("No.", 1), ("Exhibit", 15)), rows)
     checking = (
         paragraph("Checking this pack", "minor"),
@@ -236,5 +239,6 @@ def report(case: Case, exhibits: Sequence[Exhibit], head: str) -> bytes:
     out, side = io.BytesIO(), _MARGIN - 6  # a frame pads its contents by 6 points
     margins: dict[str, Any] = {"leftMargin": side, "rightMargin": side, "topMargin": 52, "bottomMargin": 52}
     about: dict[str, Any] = {"title": f"Claim {case.claim.id}", "author": case.claim.qse, "creator": "QSE Desk"}
+    about["keywords"] = pack.case_digest(case)
     SimpleDocTemplate(out, pagesize=LETTER, **margins, **about).build(story, onFirstPage=frame, onLaterPages=frame)
     return out.getvalue()

@@ -44,7 +44,9 @@ def _ground(claim: Claim, held: Sequence[Held], awards_known: bool, de_energized
     match claim.ground:
         case Ground.REMOVED if cancelled:
             outcome = MET if cancelled == len(held) else ERCOT_DECIDES
-            evidence = f"ERCOT showed {cancelled:,} of the {len(held):,} submissions as cancelled after the close."
+            evidence = (
+                f"Read back after the close, {cancelled:,} of the {len(held):,} submissions were cancelled or gone."
+            )
         case Ground.REMOVED:
             outcome, evidence = ERCOT_DECIDES, "No status from ERCOT shows the removal. Its own records will."
         case Ground.NOT_AWARDED if awards_known:

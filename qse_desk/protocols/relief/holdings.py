@@ -18,41 +18,50 @@ from qse_desk.protocols.relief.amounts import Valuer
 _NOTICEABLE_MW = 1  # a smaller shortfall on an item outside the claim is put down to the rounding of prices
 
 
-def held_at_close(versions: Sequence[tuple[datetime, Standing]], close: datetime) -> Held | None:
-    """From each version of one item's standing, with when it was recorded.
+def _entered_elsewhere(standing: Standing) -> bool:
+    """Known only from a read-back, so `sent_at` is when it was found."""
+    return bool(standing.environment and standing.held and not standing.tag and standing.received_at is None)
 
-    ERCOT's answer to an earlier submission counts whenever it was read. A later submission or cancellation does not.
-    """
-    standing = cancelled = None
-    proofs: list[str] = []
+
+def _speaks_of_the_close(later: Standing, standing: Standing | None, close: datetime) -> bool:
+    """Whether a version recorded after the close says how things stood at it."""
+    if later.received_at and later.received_at < close and (standing is None or later.order > standing.order):
+        return True  # in time by ERCOT's clock, whatever ours said
+    if standing is None:
+        return _entered_elsewhere(later)
+    if later.sent_at != standing.sent_at or not (standing.unconfirmed or standing.status is Status.PENDING):
+        return False
+    # ERCOT's answer to what was then on its way. A bid that it had receipted and now lacks may have been removed.
+    if later.status is Status.CANCELLED:
+        return standing.cancelling
+    return later.status is not Status.DRAFT or standing.received_at is None
+
+
+def held_at_close(versions: Sequence[tuple[datetime, Standing]], close: datetime) -> Held | None:
+    """From each version of one item's standing, with when it was recorded."""
+    standing = gone = previous = None
+    is_late = False
     for recorded, version in versions:
-        in_time = (version.received_at or version.sent_at) < close
-        if recorded < close:
-            standing = version
-        elif version.status is Status.CANCELLED and not version.withdrawn:
-            cancelled = version
-        elif standing is None:  # first seen in a read-back after the close
-            standing = version if in_time else None
-        elif version.status is Status.ACCEPTED and (in_time or version.held == standing.live):
-            standing = version if in_time else standing
-        elif version.status is Status.REJECTED and standing.status is not Status.ACCEPTED:
-            standing = version if version.sent_at == standing.sent_at else standing
-        if version is standing or version is cancelled:
-            proofs += version.originals
-    if standing is None or standing.live is None:
+        if recorded < close or _speaks_of_the_close(version, standing, close):
+            standing, is_late = version, recorded >= close and _entered_elsewhere(version)
+        elif version.status is Status.CANCELLED and not (version.withdrawn or (previous and previous.cancelling)):
+            gone = version
+        previous = version
+    if standing is None or standing.live is None or (standing.received_at and standing.received_at >= close):
         return None
     # A rejected change leaves the version before it in force.
     status = standing.held_as.status if standing.status is Status.REJECTED and standing.held_as else standing.status
+    proof = Proof.ACCEPTED if status is Status.ACCEPTED and standing.environment else Proof.SENT
     return Held(
         standing.live,
-        Proof.ACCEPTED if status is Status.ACCEPTED and standing.environment else Proof.SENT,
+        Proof.READ_LATER if is_late else proof,
         standing.order,
-        standing.received_at or standing.sent_at,
+        None if _entered_elsewhere(standing) else standing.received_at or standing.sent_at,
         standing.received_at is not None,
         standing.mrid,
-        tuple(dict.fromkeys(proofs)),
-        cancelled is not None,
-        (cancelled or standing).remarks,
+        tuple(dict.fromkeys((*standing.originals, *(gone.originals if gone else ())))),
+        gone is not None,
+        (gone or standing).remarks,
     )
 
 

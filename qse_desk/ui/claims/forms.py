@@ -17,6 +17,7 @@ from qse_desk.market.disputes import Contact
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import parse_hours
 from qse_desk.market.money import parse_number, plain
+from qse_desk.market.products import Item
 from qse_desk.market.relief import MEANINGS
 from qse_desk.ui.claims.panels import named_box
 from qse_desk.ui.session import Session
@@ -93,12 +94,14 @@ class NewClaimDialog(Form):
         ground: Ground,
         qse: str | None,
         opened: Callable[[Claim], object],
+        including: Item | None = None,
     ) -> None:
         advice = (
             "Relief under 9.14.10 follows a manual action by ERCOT to finish the DAM. There is none after an abort, "
             "and lateness alone is no ground. You can change the items afterwards."
         )
         super().__init__(parent, session, "New claim", "Open the claim", advice)
+        self._including = including
         self._opened, self._grounds = opened, {each.label: each for each in Ground}
         self.day = self.box("Operating Day", day, DAY_HINT)
         self.qse = self.choice("QSE", {name: name for name in session.portfolio.qses}, qse or "")
@@ -107,7 +110,8 @@ class NewClaimDialog(Form):
 
     def submit(self) -> None:
         day, ground = self.read(self.day, parse_day), self._grounds[self.ground.currentText()]
-        scope, qse = claiming.Scope(only_affected=self.scope.currentIndex() == 0), self.qse.currentText() or None
+        scope = claiming.Scope(only_affected=self.scope.currentIndex() == 0, including=self._including)
+        qse = self.qse.currentText() or None
         self.run(partial(claiming.open_claim, self.session.workspace, day, ground, qse, scope), self._opened)
 
 

@@ -139,8 +139,9 @@ class ClaimsPage(Page):
         except RefusedError as refusal:
             self._window.report(refusal)
             return
-        qse = record.item.qse if isinstance(record, Mismatch) else self.session.qse
-        dialog = NewClaimDialog(self._window, self.session, day, ground, qse, self._opened)
+        item = record.item if isinstance(record, Mismatch) else None
+        qse = item.qse if item else self.session.qse
+        dialog = NewClaimDialog(self._window, self.session, day, ground, qse, self._opened, item)
         if isinstance(record, Mismatch):  # with no manual action behind it, a missing award is an ordinary dispute
             instead = button("Ordinary dispute instead", partial(self._dispute_from, record))
             instead.clicked.connect(dialog.reject)

@@ -1,0 +1,36 @@
+"""From signed requests over loopback to a verified pack."""
+
+from qse_desk.desk import claiming, evidence
+from qse_desk.desk.evidence_checking import verify_pack
+from qse_desk.desk.sending import dispatch, syncing
+from qse_desk.desk.sending.review import Wanted
+from qse_desk.market.claims import Ground
+from qse_desk.market.practice import Incident, Stop
+from qse_desk.practice import staging
+from qse_desk.practice.demo import open_demo
+from qse_desk.practice.hosting import lines_for
+from tests.claims.building import members
+from tests.practice.rig import certificates, lend  # noqa: F401
+from tests.support import DAY
+
+
+def test_the_pack_holds_the_signed_requests_and_no_secret(certificates, tmp_path, clock):  # noqa: F811
+    with open_demo(tmp_path / "demo", clock) as demo:
+        lend(certificates, demo.folder)
+        with lines_for(demo) as lines:
+            dispatch.send(lines, syncing.prepare(lines, Wanted(DAY)))
+            syncing.sync(lines, DAY)
+            staging.stage(demo, Incident.REMOVED_BIDS)
+            staging.move_on(demo, Stop.RESULTS)
+            syncing.sync(lines, DAY)
+        for _ in range(2):  # until the Real-Time prices are out
+            staging.move_on(demo, Stop.MORNING)
+        claim = claiming.open_claim(demo, DAY, Ground.REMOVED, scope=claiming.Scope(only_affected=True))
+        built = evidence.build(demo, claim.id, tmp_path / "pack.zip")
+    case, files = built.case, members(built.path)
+    assert [each.claimed for each in case.listed[:4]] == [True, True, True, False]
+    assert (len(claim.items), case.weaknesses, case.relief.total.partial) == (3, [], False)
+    signed = [content for content in files.values() if b"SignatureValue" in content and b">create<" in content]
+    assert all(any(f">{item.id}<".encode() in content for content in signed) for item in claim.items)
+    assert not [name for name, content in files.items() if b"PRIVATE KEY" in content or b".pfx" in content]
+    assert verify_pack(built.path).faults == ()
