@@ -76,7 +76,7 @@ def plant(lsl, hsl, *names, kind="generation", status="ON", train="", **more):
     )
 
 
-AWARD_HEADER = "Delivery Date,Hour Ending,QSE,Award Type,ID,Point,Source,Sink,Resource,Service,Awarded MW,Price"
+AWARD_HEADER = "Delivery Date,Hour Ending,QSE,Product,ID,Point,Source,Sink,Resource,Service,Awarded MW,Price"
 STATEMENT_HEADER = "Delivery Date,Hour Ending,QSE,Charge Type,Amount,Statement Date"
 REAL_DAY = date(2025, 1, 30)
 

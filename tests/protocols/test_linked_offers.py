@@ -114,3 +114,16 @@ def test_no_other_way_of_awarding_is_worth_more(first):
         assert all(case.allowed(n, *(awarded[n, side] for side in ("energy", *RESERVES))) for n in (0, 1)), seed
         assert all(awarded[0, side] == awarded[1, side] for side in RESERVES if case.multi_hour[side]), seed
         assert value == case.brute_force(), seed
+
+
+def test_a_day_long_block_stops_where_it_earns_what_energy_would():
+    # At $40 energy wants all 150 MW, and the last q MW are worth 0.2q. At $10 it wants none. Over the day the block's
+    # next MW costs 12 x 0.2q and earns 24 x its margin: $7 for the first 20 MW, $5 for the next 60. So q = 50.
+    blocks = block(60, REGUP=3), block(20, REGUP=1), block(20, REGUP=7)
+    book = [three_part((50, 20), (150, 40), hours="all"), as_offer(*blocks, hours="all", multi_hour=True)]
+    fills = clear(book, plant(50, 150), published({"P": [40, 10] * 12}, {"REGUP": 8}))
+    assert {(fill.service, fill.mw, fill.caveat) for fill in fills} == {
+        (None, 100, None),
+        (None, 0, None),
+        ("REGUP", 50, None),
+    }

@@ -21,7 +21,6 @@ from qse_desk.market.products import KEY_LABELS, Item, Product
 from qse_desk.market.statements import Billed, MarketTotal, Statement
 
 _AWARDED = "Awarded MW|Award MW"
-_PRODUCT = "Product|Award Type"
 _CHARGE = "Charge Type|Charge Code|Amount Code"
 _LOAD_PRICE = "RRS Load MCPC"
 _DETERMINANT = re.compile(
@@ -60,7 +59,7 @@ def _awards(table: Table) -> Contents:
         for column in ("Point|Settlement Point", "Source", "Sink", "Resource")
     )
     keys = (table.read("ID", cells.text), *names, [service.value if service else "" for service in services])
-    row_items = map(Item, table.read(QSE, cells.upper_name), days, table.read(_PRODUCT, _product), *keys)
+    row_items = map(Item, table.read(QSE, cells.upper_name), days, table.read("Product", _product), *keys)
     figures = table.read(_AWARDED, cells.number), table.read("Price", optional_number)
     row_awards = map(Cleared, hours, *figures, services, table.read("Start Type", start_type))
     rows = []
@@ -111,7 +110,7 @@ def _load_prices(table: Table) -> Contents:
 
 
 LAYOUTS = (
-    Layout("awards", "Awards", (DAY, HOUR, _PRODUCT, _AWARDED), _awards, QSE),
+    Layout("awards", "Awards", (DAY, HOUR, "Product", _AWARDED), _awards, QSE),
     Layout("statement", "DAM Statement", (DAY, HOUR, _CHARGE, "Amount"), _statements, QSE),
     Layout("market-totals", "Market totals", (DAY, HOUR, "Determinant", "Value"), _market_totals),
     Layout("rrs-load-prices", "RRS prices for Load Resources", (DAY, HOUR, _LOAD_PRICE), _load_prices),

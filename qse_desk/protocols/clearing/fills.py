@@ -24,6 +24,7 @@ class Caveat(StrEnum):
     SIMILAR = "The source and sink are electrically similar, so the bid is never awarded."
     UNECONOMIC_START = "Startup and minimum-energy costs would have made this start uneconomic."
     OTHER_CONFIGURATION = "Another configuration of the train clears in this hour."
+    UNPROVED = "Its blocks can be combined in too many ways to prove that this is the best of them."
     UNAVAILABLE = "The Current Operating Plan shows the Resource as out."
 
 

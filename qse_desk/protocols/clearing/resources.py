@@ -175,6 +175,7 @@ class Train:
         cleared = _quantities(choice)
         for offers in self.hours[hour].values():
             passed_over = Caveat.OTHER_CONFIGURATION if cleared and offers.resource != choice.resource else None
+            caveat = offers.barred or (passed_over if choice.proved else Caveat.UNPROVED)
             for row, (item, price) in offers.rows.items():
                 mw = cleared.get(row, _NOTHING)
                 mws = [mw, *[each.get(row, _NOTHING) for each in nudged]] if nudged else (mw,)
@@ -182,7 +183,7 @@ class Train:
                 if mw and row[1]:
                     taken = choice.plan.taken
                     blocks = tuple([Point(part, lot.offer) for lot, part in taken if part and lot[1:3] == row[1:]])
-                yield Fill(item, hour, price, mw, min(mws), max(mws), row[2], blocks, offers.barred or passed_over)
+                yield Fill(item, hour, price, mw, min(mws), max(mws), row[2], blocks, caveat)
 
 
 def _quantities(choice: Choice) -> dict[Row, Decimal]:

@@ -44,7 +44,7 @@ def mark_starts(day: date, fills: Iterable[Fill], offers: Mapping[Hour, Mapping[
             losing.update(hours)
     return [
         replace(fill, caveat=Caveat.UNECONOMIC_START)
-        if fill.hour in losing and fill.mw and fill.item.product is Product.THREE_PART_OFFER
+        if fill.hour in losing and fill.mw and not fill.caveat and fill.item.product is Product.THREE_PART_OFFER
         else fill
         for fill in marked
     ]
