@@ -1,5 +1,8 @@
+from collections import Counter
+
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 
 from qse_desk.desk import drafting
 from qse_desk.market.book import Edit
@@ -76,3 +79,9 @@ def test_an_edit_of_a_stale_row_is_refused_and_the_row_is_refreshed(workspace, o
     settle(window)
     assert "changed elsewhere" in window.banner.words.text()
     assert window.session.book.submissions() == stored(workspace) == [bid("50@41")]
+
+
+def test_no_two_menu_entries_share_a_shortcut(window):
+    """Qt answers a shared one by doing nothing."""
+    keys = Counter(key.toString() for each in window.menuBar().findChildren(QAction) for key in each.shortcuts())
+    assert [key for key, count in keys.items() if key and count > 1] == []

@@ -36,7 +36,7 @@ class BookMenus(QObject):
         self._book_menu()
         window.add_separator("File")
         self._export = self._anywhere(
-            "File", "Export the book…", lambda _: exporting.ExportDialog(window).open(), "Ctrl+Shift+S"
+            "File", "Export the book…", lambda _: exporting.ExportDialog(window).open(), "Ctrl+Shift+X"
         )
         window.add_action("File", "Save a blank book to fill in…", lambda: exporting.save_blank(window))
         self.set_page_shown(False)
