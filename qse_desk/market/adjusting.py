@@ -11,7 +11,7 @@ from qse_desk.market.curves import Curve, Point
 from qse_desk.market.hours import Hour, hours_of
 from qse_desk.market.money import TENTH, parse_number, plain
 from qse_desk.market.submissions import Submission
-from qse_desk.market.terms import AsOfferTerms, AsOnlyTerms, PtpTerms, SelfArrangedTerms, Terms
+from qse_desk.market.terms import AsOfferTerms, AsOnlyTerms, EnergyTerms, PtpTerms, SelfArrangedTerms, Terms
 
 T = TypeVar("T")
 Adjust = Callable[[Decimal], Decimal]
@@ -55,6 +55,14 @@ def scaled(terms: Terms, percent: Decimal) -> Terms:
 
 def shifted(terms: Terms, dollars: Decimal) -> Terms:
     return adjusted(terms, price=lambda price: _as_typed(price + dollars))
+
+
+def amended(terms: Terms, before: Terms, after: Terms) -> Terms:
+    """Change only the fields in which `after` differs from `before`. A curve takes its style with it."""
+    changed = {name for name in after.__struct_fields__ if getattr(before, name) != getattr(after, name)}
+    if "curve" in changed and isinstance(after, EnergyTerms):
+        changed.add("style")
+    return replace(terms, **{name: getattr(after, name) for name in changed})
 
 
 def carried(hours: Mapping[Hour, T], source: date, target: date) -> dict[Hour, T]:

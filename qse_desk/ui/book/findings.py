@@ -1,6 +1,5 @@
 """The line under the book that says what is wrong, and the list that it opens."""
 
-from collections import Counter
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent
@@ -41,6 +40,7 @@ class FindingsLine(QFrame):
         self._model, self._session = model, model.session
         self._unsaved: list[Finding] = []
         self.all: list[Finding] = []  # errors first
+        self.errors: list[Finding] = []
         self.shown: Finding | None = None
         self._cursor: tuple[Item, str] | None = None
         self._sentence = ""
@@ -78,9 +78,11 @@ class FindingsLine(QFrame):
             *(each for standing in spoken_of for each in remarks(book, standing)),
             *session.findings,
         ]
-        self.all = sorted(found, key=lambda finding: finding.severity is not Severity.ERROR)
-        counted = Counter(finding.severity for finding in found)
-        words = ", ".join(text.count(counted[severity], severity) for severity in Severity if counted[severity])
+        error = Severity.ERROR
+        self.errors = [finding for finding in found if finding.severity is error]
+        self.all = self.errors + [finding for finding in found if finding.severity is not error]
+        counted = {"error": len(self.errors), "warning": len(found) - len(self.errors)}
+        words = ", ".join(text.count(number, noun) for noun, number in counted.items() if number)
         self.counts.setText(words or ("No errors or warnings" if session.checked else "Checking…"))
         tone = TONES[self.all[0].severity] if self.all else "good" if session.checked else "muted"
         self.counts.setIcon(theme.icon(PICTURES.get(tone, "check" if session.checked else "clock"), tone))

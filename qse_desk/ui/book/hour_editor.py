@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QSizePolicy, QWidget
 
+from qse_desk.market.adjusting import amended
 from qse_desk.market.book import Edit
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import Hour, describe_hours, parse_hours
@@ -109,8 +110,12 @@ class HourEditor(QFrame):
             form.retype(typed)
             self._touched = True
             self._say("Not saved: this is what you had typed. Enter saves it, and Esc drops it.", "warning")
+        elif differ and not terms:
+            self._say("These hours differ. What you enter here replaces them all.", "warning")
         elif differ:
-            self._say(f"These hours differ. A change here makes them all like HE{focus.hour}.", "warning")
+            self._say(
+                f"These hours differ, and HE{focus.hour} is shown. Only what you change goes to the others.", "warning"
+            )
         else:
             self._say(RowLook(self._session, focus.item).difference(focus.hour))
 
@@ -151,9 +156,9 @@ class HourEditor(QFrame):
 
     def _apply(self) -> None:
         self._touch()
-        self.save()
+        self.save(whole=True)
 
-    def save(self) -> None:
+    def save(self, *, whole: bool = False) -> None:
         if not (self.focus and self.form and self._touched):
             return
         item, hour, hours = self.focus
@@ -162,9 +167,12 @@ class HourEditor(QFrame):
             if (held := draft.hours.get(hour)) not in (self._seen, terms):
                 self._seen, words = held, write_terms(held) if held else "nothing"
                 raise RefusedError(f"HE{hour} was changed elsewhere to {words}. Enter replaces that; Esc keeps it.")
+            changes = dict.fromkeys(hours, terms)
+            if terms and self._seen and not whole:
+                changes = {each: amended(draft.hours[each], self._seen, terms) for each in hours if each in draft.hours}
             self._touched = False
-            self._model.save("Edited", [Edit(draft, draft.with_hours(dict.fromkeys(hours, terms)))])
-            self._say(RowLook(self._session, item).difference(hour))
+            self._model.save("Edited", [Edit(draft, draft.with_hours(changes))])
+            self.show_focus(self.focus)
         except RefusedError as refusal:
             self._touched = True
             self._say(f"Not saved yet. {refusal}", "bad")

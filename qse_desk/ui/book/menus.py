@@ -16,7 +16,7 @@ from qse_desk.ui.book import exporting
 from qse_desk.ui.book.copying import CopyDialog, TemplateDialog
 from qse_desk.ui.book.history import HistoryDialog
 from qse_desk.ui.book.new_item import NewItemDialog
-from qse_desk.ui.book.selection_dialogs import hours_dialog, scale_dialog, shift_dialog
+from qse_desk.ui.book.selection_dialogs import fuel_dialog, hours_dialog, scale_dialog, shift_dialog
 from qse_desk.ui.widgets.basics import icon_button
 from qse_desk.ui.window import MainWindow
 
@@ -58,6 +58,7 @@ class BookMenus(QObject):
         right = add("Fill right", lambda page: page.commands.fill_right(), "Ctrl+R")
         self._scale = add("Scale MW…", lambda page: scale_dialog(page, page.commands).open(), "Ctrl+M")
         shift = add("Shift prices…", lambda page: shift_dialog(page, page.commands).open(), "Ctrl+Shift+M")
+        add("Set fuel, costs or the AS flag…", lambda page: fuel_dialog(page, page.commands).open())
         window.add_separator("Edit")
         add("Select all", lambda page: page.grid.selectAll(), "Ctrl+A")
         for name in ("all", "on-peak", "off-peak"):

@@ -7,7 +7,6 @@ from PySide6.QtGui import QHideEvent, QIcon, QShowEvent
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar
 
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.findings import Severity
 from qse_desk.market.hours import Hour, hours_of
 from qse_desk.market.products import Item, Product
 from qse_desk.ui import text, theme
@@ -201,7 +200,7 @@ class BookPage(Page):
         self.findings.refresh()
         if self.findings.counts.isChecked() and self.findings.all != before:
             self.findings_list.set_records(self.findings.all)
-        faulty = {each.item.product for each in self.findings.all if each.severity is Severity.ERROR}
+        faulty = {each.item.product for each in self.findings.errors}
         for n, product in enumerate(_PRODUCTS):
             if (product in faulty) == self.tabs.tabIcon(n).isNull():
                 self.tabs.setTabIcon(n, theme.icon("error", "bad") if product in faulty else QIcon())

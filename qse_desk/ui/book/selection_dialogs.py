@@ -1,16 +1,17 @@
 """Small forms that act on the selection."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from decimal import Decimal
 from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from qse_desk.market.adjusting import scaled, shifted
+from qse_desk.market.adjusting import amended, scaled, shifted
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import parse_hours
 from qse_desk.market.money import parse_number
-from qse_desk.market.terms import Terms
+from qse_desk.market.notation import read_terms
+from qse_desk.market.products import Product
 from qse_desk.ui import text
 from qse_desk.ui.book.commands import Commands
 from qse_desk.ui.session import Session
@@ -37,41 +38,47 @@ def _percent(typed: str) -> Decimal:
     return percent
 
 
-def _adjustment(
-    parent: QWidget,
-    commands: Commands,
-    title: str,
-    advice: str,
-    field: str,
-    read: Callable[[str], Callable[[Terms], Terms]],
-) -> Question:
-    cells, verb = commands.selected_hours(), "Scaled" if title.startswith("Scale") else "Shifted prices of"
-    scope = f"For the selected hours of {text.count(len(cells), 'row')}."
-    return Question(parent, title, f"{scope} {advice}", field, lambda typed: commands.adjust(verb, cells, read(typed)))
+def _scope(cells: Sized) -> str:
+    return f"For the selected hours of {text.count(len(cells), 'row')}."
 
 
 def scale_dialog(parent: QWidget, commands: Commands) -> Question:
-    advice = "Each quantity is rounded to 0.1 MW."
-    return _adjustment(
-        parent,
-        commands,
-        "Scale MW",
-        advice,
-        "To this percentage",
-        lambda typed: partial(scaled, percent=_percent(typed)),
-    )
+    cells = commands.selected_hours()
+
+    def scale(typed: str) -> None:
+        commands.adjust("Scaled", cells, partial(scaled, percent=_percent(typed)))
+
+    return Question(parent, "Scale MW", f"{_scope(cells)} Each is rounded to 0.1 MW.", "To this percentage", scale)
 
 
 def shift_dialog(parent: QWidget, commands: Commands) -> Question:
-    advice = "A minus lowers them. Startup and minimum-energy offers stay as they are."
-    return _adjustment(
-        parent,
-        commands,
-        "Shift prices",
-        advice,
-        "By dollars",
-        lambda typed: partial(shifted, dollars=parse_number(typed)),
-    )
+    cells = commands.selected_hours()
+
+    def shift(typed: str) -> None:
+        commands.adjust("Shifted prices of", cells, partial(shifted, dollars=parse_number(typed)))
+
+    advice = f"{_scope(cells)} A minus lowers them. Startup and minimum-energy offers stay as they are."
+    return Question(parent, "Shift prices", advice, "By dollars", shift)
+
+
+def fuel_dialog(parent: QWidget, commands: Commands) -> Question:
+    """Imported three-part offers lack these, and cannot be sent without them."""
+    cells = commands.selected_hours()
+    if (item := next(iter(cells))).product is not Product.THREE_PART_OFFER:
+        raise RefusedError("Only three-part offers have fuel percentages and costs.")
+
+    def set_fields(typed: str) -> None:
+        bare, given = read_terms("0@0", item), read_terms(f"0@0 {typed}", item)
+        assert bare
+        assert given
+        if given == bare or "@" in typed:
+            raise RefusedError("Give fuel percentages, costs or the flag, and no curve.")
+        commands.adjust("Edited", cells, partial(amended, before=bare, after=given))
+
+    advice = f"{_scope(cells)} Percentages are gas/oil. Costs are hot=, inter=, cold= and min=. The rest is kept."
+    dialog = Question(parent, "Set fuel, costs or the AS flag", advice, "Terms", set_fields)
+    dialog.answer.setPlaceholderText("fuel=100/0 startfuel=100/0 inclusive")
+    return dialog
 
 
 def hours_dialog(parent: QWidget, commands: Commands, session: Session) -> Question:

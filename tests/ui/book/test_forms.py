@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QLineEdit
 
 from qse_desk.market.hours import CENTRAL
 from tests.support import DAY, D, add, bid, load_prices, submission
+from tests.ui.driving import dialog
 
 ELEVEN = "; ".join(f"{n}@{50 - n}" for n in range(1, 12))
 COSTS = "hot=1 inter=2 cold=3 min=4 fuel=90/10 startfuel=100/0 exclusive reason=FUEL"
@@ -44,11 +45,26 @@ def test_the_form_writes_to_an_hour_set_and_to_a_whole_multi_hour_block(trader):
     fill(me, Hours="1-2,24")
     assert "These hours differ" in me.page.editor.note.text()
     me.page.editor.form.multi_hour.click()
+    assert me.stored()["B1 HB_NORTH"] == {"1": "50@40 block"}  # an empty hour is filled only when that is asked for
+    me.page.editor.apply.click()
     me.go(block, "4")
     fill(me, Point_1_MW="8")
     assert me.stored() == {
         "B1 HB_NORTH": dict.fromkeys(["1", "2", "24"], "50@40 block"),
         "B2 HB_NORTH": dict.fromkeys("345", "8@9 block"),
+    }
+
+
+def test_fuel_is_set_over_hours_and_rows_whose_curves_differ(trader):
+    unit = submission("three-part-offer", "50@20", resource="GT1")
+    me = trader(unit.with_hours(submission("three-part-offer", "90@25", "2", resource="GT1").hours))
+    me.press("Shift+Space")
+    fill(me, Hot="700")
+    me.window.trigger("Set fuel, costs or the AS flag…")
+    dialog(me.window).answer.setText("fuel=100/0 inclusive")
+    dialog(me.window).confirm.click()
+    assert me.stored() == {
+        "GT1": {"1": "50@20 hot=700 fuel=100/0 inclusive", "2": "90@25 hot=700 fuel=100/0 inclusive"}
     }
 
 
