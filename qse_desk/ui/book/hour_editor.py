@@ -167,7 +167,7 @@ class HourEditor(QFrame):
             if (held := draft.hours.get(hour)) not in (self._seen, terms):
                 self._seen, words = held, write_terms(held) if held else "nothing"
                 raise RefusedError(f"HE{hour} was changed elsewhere to {words}. Enter replaces that; Esc keeps it.")
-            changes = dict.fromkeys(hours, terms)
+            changes: dict[Hour, Terms | None] = dict.fromkeys(hours, terms)
             if terms and self._seen and not whole:
                 changes = {each: amended(draft.hours[each], self._seen, terms) for each in hours if each in draft.hours}
             self._touched = False
