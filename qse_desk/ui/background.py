@@ -1,22 +1,23 @@
 """The one bridge to background work: one thread owns writes, a pool reads, and results return by signal."""
 
-import gc
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 from shiboken6 import isValid
 
 from qse_desk.desk.workspace import Progress
 from qse_desk.market.errors import StoppedError
+from qse_desk.ui.collector import Collector
 
 T = TypeVar("T")
 Failed = Callable[[BaseException], None]
 
-_COLLECT_EVERY_MS = 2000
-_FULL_COLLECTION_EVERY = 450  # a quarter of an hour
+# Qt takes the interpreter's lock anew for each cell that it paints, and waits this long for a busy worker each time.
+_SWITCH_SECONDS = 0.0002
 
 
 def _still_there(callback: object) -> bool:
@@ -39,12 +40,8 @@ class Background(QObject):
         self._closed = False
         self.running = 0
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
-        # Python collects cycles on whichever thread allocates, and a widget destroyed off the main one crashes Qt.
-        gc.disable()
-        self._collections = 0
-        self._collector = QTimer(self, interval=_COLLECT_EVERY_MS)
-        self._collector.timeout.connect(self._collect)
-        self._collector.start()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        self._collector = Collector(self)
 
     def write(
         self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
@@ -77,10 +74,9 @@ class Background(QObject):
         """Every edit that was queued is written before this returns."""
         self._closed = True
         self.cancel()
-        self._collector.stop()
         self._pool.shutdown(cancel_futures=True)
         self._writer.shutdown()
-        gc.enable()
+        self._collector.stop()
 
     def _start(self, on: ThreadPoolExecutor, job: Callable[[], Any], done: object, failed: Failed | None) -> None:
         if not self._closed:
@@ -96,10 +92,6 @@ class Background(QObject):
         elif done and _still_there(done):
             done(future.result())
         self.settled.emit()
-
-    def _collect(self) -> None:
-        self._collections += 1
-        gc.collect(1 if self._collections % _FULL_COLLECTION_EVERY else 2)
 
 
 class Latest:

@@ -20,7 +20,8 @@ Role = Qt.ItemDataRole
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 ROW_HEIGHT = 26
-_WIDEST = 420
+_WIDEST, _PADDING = 420, 18
+_MEASURED = 60  # rows from the top, and as many from the rest
 
 
 @dataclass(frozen=True)
@@ -137,10 +138,13 @@ class RecordTable(QWidget, Generic[R]):
 
     def set_records(self, records: Sequence[R]) -> None:
         self.model.set_records(records)
-        header = self.view.horizontalHeader()
-        for n in range(len(self.model.columns) - header.stretchLastSection()):
-            self.view.resizeColumnToContents(n)
-            self.view.setColumnWidth(n, min(self.view.columnWidth(n) + 4, _WIDEST))
+        # Measured here: Qt's own fitting asks the model for every role of every cell, which takes ten times as long.
+        header, width = self.view.horizontalHeader(), self.view.fontMetrics().horizontalAdvance
+        sample = [*records[:_MEASURED], *records[:: len(records) // _MEASURED + 1]]
+        for n, each in enumerate(self.model.columns[: len(self.model.columns) - header.stretchLastSection()]):
+            longest = sorted({each.show(each.value(record)) for record in sample}, key=len)[-5:]
+            needed = max((width(words) + _PADDING for words in longest), default=0)
+            self.view.setColumnWidth(n, min(max(needed, header.sectionSizeHint(n)), _WIDEST))
 
     def current(self) -> R | None:
         index = self.view.currentIndex()
