@@ -7,7 +7,6 @@ from datetime import date
 from msgspec.structs import replace
 
 from qse_desk.desk.portfolio import enrol
-from qse_desk.formats.contents import QseNeededError
 from qse_desk.market.awards import ImportNote
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.statements import MarketTotal, Statement
@@ -25,23 +24,7 @@ def statements_for(reader: Reader, day: date, qse: str | None = None) -> dict[st
     return found
 
 
-def _recipient(reader: Reader, statement: Statement) -> str:
-    """ERCOT's XML gives the company's name, which need not be the QSE's short one."""
-    known, named = [qse.name for qse in reader.all(kinds.QSES)], statement.participant.upper()
-    if named in known:
-        if statement.qse not in ("", named):
-            raise RefusedError(f"The statement for {statement.day} is {named}'s, not {statement.qse}'s.")
-        return named
-    if statement.qse or len(known) == 1:
-        return statement.qse or known[0]
-    earlier = {each.qse for each in reader.all(STATEMENTS) if named and each.participant.upper() == named}
-    if len(earlier) == 1:
-        return earlier.pop()
-    raise QseNeededError(f"The statement is addressed to '{statement.participant}'. Say which QSE that is.")
-
-
 def _put_statement(operation: Operation, statement: Statement, original: str) -> str:
-    statement = replace(statement, qse=_recipient(operation, statement))
     if operation.all(kinds.PRACTICE):
         raise RefusedError("ERCOT's statements stay out of a practice workspace. Import them into your own.")
     earlier = statements_for(operation, statement.day, statement.qse)[statement.qse]

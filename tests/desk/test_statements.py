@@ -76,7 +76,7 @@ def test_the_later_statement_is_in_force_whichever_is_imported_first(bought):
 def test_ercots_xml_counts_a_charge_and_its_total_once(bought):
     hours = [(1, "01:00", "2.0E3"), (2, "02:00", "2000"), (3, "03:00", "2000.00")]
     [file] = import_lines(
-        bought, statement_xml(("DAEPAMT", hours), ("DAEPAMTQSETOT", hours), total=6001), name="s.xml"
+        bought, statement_xml(("DAEPAMT", hours), ("DAEPAMTQSETOT", hours), total=6001), name="s.xml", qse="QABC"
     ).files
     assert file.note == "filed under QABC; its charges add up to $6,000.00, and it states $6,001.00"
     assert [(each.verdict, each.statement_id) for each in reconcile(bought, DAY).compared] == [("Agrees", "S1")] * 3
@@ -101,7 +101,7 @@ def test_the_repeated_hour_goes_by_its_number(workspace, count):
 @pytest.mark.parametrize(
     ("lines", "cause"),
     [
-        ([statement_xml()], "addressed to 'ABC Power LLC .QSE.'. Say which QSE"),
+        ([statement_xml()], "addressed to 'ABC Power LLC .QSE.'. Name its QSE"),
         ([statement_xml(("DAEPAMT", [(1, "01:00", "NaN")]))], "line 1, ChargeType: 'NaN' is not a number"),
         ([statement_xml(day="22/12/2026")], "22/12/2026"),
         (["Delivery Date,Hour Ending,Determinant,Value", f"{DAY},1,DAETOTT,1"], "'DAETOTT' is not a market total"),
@@ -128,3 +128,10 @@ def test_the_2026_disclosures_as_only_and_linked_ptp_awards(workspace, cli):
     with workspace.reading() as reader:
         [held] = [each for each in reader.all(kinds.AWARDS) if each.item.id == "REGDN"]
     assert (held.item.qse, held.cleared[0].service, held.cleared[0].price) == ("QBTU", "REGDN", D("0.49"))
+
+
+def test_a_statement_in_a_short_name_is_that_qses_and_no_others(bought):
+    with pytest.raises(RefusedError, match="the statement of QXYZ, not of QABC"):
+        import_lines(bought, statement_xml(name="QXYZ"), name="s.xml", qse="QABC")
+    import_lines(bought, statement_xml(name="QXYZ"), name="s.xml")
+    assert [each.qse for each in reconcile(bought, DAY).statements] == ["QXYZ"]

@@ -75,10 +75,16 @@ def _awards(table: Table) -> Contents:
     return Contents(awards=[Award(item, tuple(each)) for item, each in gathered.items()], award_scopes=scopes)
 
 
+def _code(cell: cells.Cell) -> str:
+    if not re.fullmatch(r"\w+", code := cells.upper_name(cell), re.ASCII):
+        raise RefusedError(f"'{cells.text(cell)}' is not a charge code such as DAEPAMT")
+    return plain_code(code)
+
+
 def _statements(table: Table) -> Contents:
     days, hours = table.days_and_hours()
     issued, ids = table.read("Statement Date", cells.optional(cells.day)), table.read("Statement ID", cells.text)
-    codes = table.read(_CHARGE, lambda cell: plain_code(cells.upper_name(cell)))
+    codes = table.read(_CHARGE, _code)
     keys = zip(table.read(QSE, cells.upper_name), days, issued, ids, codes, strict=True)
     amounts = table.read("Amount", lambda cell: to_cents(cells.number(cell)))
     found: dict[object, Statement] = {}

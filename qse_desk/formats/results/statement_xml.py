@@ -1,10 +1,11 @@
 """ERCOT's Settlement Statement, as its schema describes it."""
 
+import re
 from datetime import date
 from decimal import Decimal, InvalidOperation
 
 from qse_desk.formats import cells, xml
-from qse_desk.formats.contents import Contents, Document
+from qse_desk.formats.contents import Contents, Document, QseNeededError
 from qse_desk.formats.results.sniffing import has_element
 from qse_desk.formats.xml import Element
 from qse_desk.market.awards import ImportNote
@@ -14,6 +15,7 @@ from qse_desk.market.money import ZERO, dollars, parse_number, to_cents
 from qse_desk.market.statements import Billed, Statement
 
 _QSE_TOTAL = "QSETOT"
+_SHORT_NAME = re.compile(r"Q[A-Z0-9]{2,7}")
 
 
 def plain_code(code: str) -> str:
@@ -82,6 +84,17 @@ def _charges(name: str, root: Element, day: date) -> dict[str, Billed]:
     return {plain_code(code): billed for code, billed in found.items() if code + _QSE_TOTAL not in found}
 
 
+def _recipient(name: str, participant: str, qse: str | None) -> str:
+    """ERCOT may address it to the company, and then only the user knows which QSE that is."""
+    if not _SHORT_NAME.fullmatch(named := participant.upper()):
+        if not qse:
+            raise QseNeededError(f"{name} is addressed to '{participant}'. Name its QSE, with --qse in a terminal.")
+        return qse
+    if qse not in (None, named):
+        raise RefusedError(f"{name} is the statement of {named}, not of {qse}.")
+    return named
+
+
 def _read(name: str, content: bytes, qse: str | None) -> tuple[int, Contents]:
     root = xml.parse(name, content)
     account = next(xml.descendants(root, "AccountSection"), root)
@@ -99,7 +112,9 @@ def _read(name: str, content: bytes, qse: str | None) -> tuple[int, Contents]:
     except RefusedError as cause:
         raise RefusedError(f"{name}: {cause}.") from None
     charges = _charges(name, root, day)
-    records: list[object] = [Statement(qse or "", day, charges, issued, number, participant, kind, version)]
+    records: list[object] = [
+        Statement(_recipient(name, participant, qse), day, charges, issued, number, participant, kind, version)
+    ]
     if stated and stated[0] != (total := sum((each.total for each in charges.values()), ZERO)):
         records.append(ImportNote(f"its charges add up to {dollars(total)}, and it states {dollars(stated[0])}"))
     return len(charges), Contents(records=records)
