@@ -80,7 +80,7 @@ def name(cell: Cell) -> str:
 
 def upper_name(cell: Cell) -> str:
     """ERCOT's names for QSEs, points and Resources are in capitals."""
-    return unicodedata.normalize("NFC", name(text(cell).strip("\0\ufeff\u200b")).upper())
+    return unicodedata.normalize("NFKC", name(text(cell).strip("\0\ufeff\u200b")).upper())
 
 
 def number(cell: Cell) -> Decimal:
@@ -195,7 +195,8 @@ def day(cell: Cell) -> date:
 
 def hour_number(cell: Cell) -> int:
     """An hour as it is written, from 0 to 25. What 0 and 25 mean depends on the rest of the table."""
-    if match := _HOUR.fullmatch(text(cell)) or _MILITARY_HOUR.fullmatch(text(cell)):
+    written = text(float(text(cell))) if _FLOAT.fullmatch(text(cell)) else text(cell)
+    if match := _HOUR.fullmatch(written) or _MILITARY_HOUR.fullmatch(written):
         if not match[2] and int(match[1]) <= 25:
             return int(match[1])
         if match[2] and int(match[1]) == 2:

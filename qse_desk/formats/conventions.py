@@ -37,9 +37,12 @@ def _shown(marks: Iterable[str]) -> set[str]:
 class Conventions:
     """Marks the cells of one table that are not written in ERCOT's way, so that the cell readers know."""
 
-    def __init__(self, columns: Sequence[Sequence[Cell]], *, american: bool) -> None:
-        """`american` is a format that gives no reason to expect decimal commas: semicolons and tabs do."""
-        self._columns, self._american = columns, american
+    def __init__(self, columns: Sequence[Sequence[Cell]], *, american: bool, resaved: bool) -> None:
+        """`american` is a format that gives no reason to expect decimal commas: semicolons and tabs do.
+
+        `resaved` is a table whose slashed dates cannot be ERCOT's own, and so may follow the user's locale.
+        """
+        self._columns, self._american, self._resaved = columns, american, resaved
         self._marked: dict[int, Sequence[Cell]] = {}
         self.day_first = False
         self.assumed_month_first = ""  # a date that could be read either way, where no other settles it
@@ -53,7 +56,7 @@ class Conventions:
     def remarks(self) -> list[str]:
         if self.day_first:
             return ["its dates put the day first, and were read that way"]
-        if self.assumed_month_first and self._marks == {","}:
+        if self.assumed_month_first and (self._resaved or self._marks == {","}):
             return [f"{self.assumed_month_first} was read month first, as ERCOT writes it. Check that this is right"]
         return []
 

@@ -125,5 +125,6 @@ def gather(
     if len(numbers) and _is_total([found[codes[-1]] for codes, found in columns]):
         columns, numbers = _without(columns, numbers, [len(numbers) - 1])
     table = Table.of_columns(sheet.source, header, columns, numbers)
-    table.conventions = Conventions([column.cells for column in columns], american=sheet.american)
+    resaved = not sheet.american or "deliveryDate" in header.headings  # the Public API writes ISO dates
+    table.conventions = Conventions([column.cells for column in columns], american=sheet.american, resaved=resaved)
     return table, RowError(sheet.source, misfits, separable=True) if misfits else None

@@ -143,8 +143,15 @@ def test_one_date_can_show_that_the_day_comes_first_and_the_user_is_told():
     assert "day first" in file.remarks[0]
 
 
-def test_a_decimal_comma_file_whose_dates_could_go_either_way_says_how_they_were_read():
-    file = read(NO_FLAG.replace(",", ";"), "02/01/2025;1;A;1,5")
+@pytest.mark.parametrize(
+    "lines",
+    [
+        (NO_FLAG.replace(",", ";"), "02/01/2025;1;A;1,5"),
+        ("deliveryDate,hourEnding,settlementPoint,settlementPointPrice", "02/01/2025,1,A,1.5"),
+    ],
+)
+def test_a_resaved_file_whose_dates_could_go_either_way_says_how_they_were_read(lines):
+    file = read(*lines)
     assert listed(file) == {("dam", "A", date(2025, 2, 1), "1", None): D("1.5")}
     assert "02/01/2025 was read month first" in file.remarks[0]
 

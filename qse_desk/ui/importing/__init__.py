@@ -1,6 +1,7 @@
 """Importing files from the window: by menu, by an empty page's button, or by dropping them."""
 
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -11,9 +12,14 @@ from qse_desk.ui.window import MainWindow
 
 def install(window: MainWindow) -> None:
     def offer(paths: Sequence[Path]) -> None:
-        if not paths:
+        if paths:  # the readers are slow to load, so they wait for the first import and load behind the screen
+            window.session.background.read(
+                lambda: import_module("qse_desk.desk.import_preview"), lambda _: start(paths)
+            )
+        else:
             choose_files(window, "Import", offer)
-            return
+
+    def start(paths: Sequence[Path]) -> None:
         from qse_desk.ui.importing.flow import ImportFlow
 
         ImportFlow(window, paths).read()

@@ -27,7 +27,7 @@ _COLUMNS: list[Column[Line]] = [
     Column("On record", lambda line: line.before),
     Column("From the file", lambda line: line.after),
 ]
-_WIDEST = {1: 170, 2: 290, 4: 110, 5: 170}
+_WIDTHS = (90, 160, 280, 125, 85, 110)  # set, because to measure the rows would hold up the window
 
 
 class Proposal(NamedTuple):
@@ -68,6 +68,8 @@ class PreviewDialog(Dialog):
             RecordTable("import-preview", _COLUMNS, picking, self.qse),
             label(role="muted", wrap=True),
         )
+        for column, width in enumerate(_WIDTHS):
+            self.table.view.setColumnWidth(column, width)
         self.table.chosen.connect(self._explain)
         self.detail.setMinimumHeight(34)
         self.body.addLayout(row(*self.figures.values()))
@@ -104,10 +106,7 @@ class PreviewDialog(Dialog):
         whole = sum(bool(file.refusals and not file.rows) for file in files)
         refused = ", ".join(text.count(*each) for each in ((rows, "row"), (whole, "file")) if each[0])
         self.figures[Outcome.REFUSE].show_value(refused or "–", tone="bad" if refused else "")
-        self.table.set_records(found.lines)
-        for column, width in _WIDEST.items():
-            self.table.view.setColumnWidth(column, min(width, self.table.view.columnWidth(column)))
-        self.table.view.setColumnWidth(len(_COLUMNS) - 1, 120)  # it stretches over what is left
+        self.table.model.set_records(found.lines)
         self.map.setVisible(any(file.sample for file in files))
         self.again.setVisible(bool(refused))
         self.confirm.setText("Import the rest" if refused else "Import")
