@@ -213,7 +213,7 @@ class Table:
         whole = self if self._whole is None else self._whole
         written = whole.column(HOUR).cells
         fractions = sum(bool(_DAY_FRACTION.fullmatch(cells.text(cell))) for cell in written)
-        ending = self.integers(HOUR, _fraction_of_day if fractions * 2 >= len(written) else cells.hour_number)
+        ending = self.integers(HOUR, _fraction_of_day if fractions * 2 > len(written) else cells.hour_number)
         # Excel shows 24:00 as 0:00. It is hour 24 only where it closes a day that is listed in order.
         for n in np.unique(day_index[ending == 0]).tolist() if not ending.all() else ():
             rows = np.flatnonzero(day_index == n)
