@@ -53,6 +53,7 @@ class _Judges:
 class Session(QObject):
     reloaded = Signal()  # the day, the QSE or anything stored has changed, other than by `edit`
     edited = Signal(object, object)  # the Book as it was and the Edits made to it, just before `book_changed`
+    not_saved = Signal(object)  # Edits that were shown, and that the workspace then refused
     book_changed = Signal()
     credit_changed = Signal()
     findings_changed = Signal()
@@ -210,6 +211,7 @@ class Session(QObject):
             self._look_for_changes()
 
     def _not_saved(self, error: BaseException) -> None:
+        self.not_saved.emit(self._unsaved[0])
         self._end_save()
         self.background.failed.emit(error)
         self.reload()

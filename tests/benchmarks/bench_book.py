@@ -41,6 +41,7 @@ def book(random):
 class Driver:
     def __init__(self, window):
         self.window, self.session, self.page = window, window.session, window.page("Book")
+        self.processor = []  # the seconds of all threads in each timing, which a busy machine inflates less
 
     def wait(self, done):
         while not done():
@@ -55,10 +56,11 @@ class Driver:
         self.settle()
         session, before, checks = self.session, self.session.credit, []
         connection = session.findings_changed.connect(lambda: checks.append(session.checked))
-        start = time.perf_counter()
+        start, processor = time.perf_counter(), time.process_time()
         act()
         self.wait(lambda: not judged or (any(checks) and session.credit is not before))
         taken = time.perf_counter() - start
+        self.processor.append(time.process_time() - processor)
         session.disconnect(connection)
         return taken
 
@@ -111,7 +113,9 @@ def run(folder):
         me.settle()
         grid, random = me.page.grid, Random(4)
         edit = statistics.median(me.edit(n) for n in range(21))
-        note = f"checking and pricing the day afresh takes {afresh * 1000:.0f} ms"
+        note = (
+            f"{statistics.median(me.processor) * 1000:.0f} ms of CPU; the whole day afresh takes {afresh * 1000:.0f} ms"
+        )
         yield Result("an edit, to its findings and credit on screen", edit * 1000, "ms", 50, note=note)
         columns = [me.page.model.columns.index(each) for each in ("point", "exposure", Hour.HE12)]
         sorts = [me.timed(lambda n=n: grid.sortByColumn(n, Qt.SortOrder.DescendingOrder)) for n in columns]
@@ -131,6 +135,7 @@ def run(folder):
             pastes.append(me.paste(random))
             me.window.trigger("Undo")
             me.settle()
-        yield Result("a 10,000-cell paste, to its findings and credit", statistics.median(pastes), "s", 1)
+        note = f"{statistics.median(me.processor[-3:]):.2f} s of CPU"
+        yield Result("a 10,000-cell paste, to its findings and credit", statistics.median(pastes), "s", 1, note=note)
         me.window.close()
         application.processEvents()

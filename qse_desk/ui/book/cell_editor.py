@@ -7,7 +7,7 @@ change. So a refresh cannot take the text away, nor hand it to another row or da
 from typing import NamedTuple
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent
+from PySide6.QtGui import QAction, QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from qse_desk.market.products import Item
@@ -58,11 +58,21 @@ class CellEditor(QLineEdit):
         return popup if popup and popup.isVisible() else None
 
     def event(self, event: QEvent) -> bool:
-        pressed = isinstance(event, QKeyEvent) and event.type() is QEvent.Type.KeyPress
-        if pressed and isinstance(event, QKeyEvent) and event.key() in (Key.Key_Tab, Key.Key_Backtab):
+        if not isinstance(event, QKeyEvent):
+            return super().event(event)
+        if event.type() is QEvent.Type.KeyPress and event.key() in (Key.Key_Tab, Key.Key_Backtab):
             self.keyPressEvent(event)  # before Qt takes it to move the focus
             return True
-        return super().event(event)
+        handled = super().event(event)
+        if event.type() is QEvent.Type.ShortcutOverride and not event.isAccepted() and self._is_shortcut(event):
+            self.left.emit()  # the command is to act on what was typed
+        return handled
+
+    def _is_shortcut(self, event: QKeyEvent) -> bool:
+        keys = QKeySequence(event.keyCombination())
+        return bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier) and any(
+            keys in action.shortcuts() for action in self.window().findChildren(QAction)
+        )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         sideways = event.key() in (Key.Key_Left, Key.Key_Right) and not self._amending and not event.modifiers()

@@ -1,6 +1,5 @@
 """The line under the book that says what is wrong, and the list that it opens."""
 
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent
 from PySide6.QtWidgets import QFrame, QSizePolicy

@@ -40,6 +40,8 @@ class BookMenus(QObject):
         )
         window.add_action("File", "Save a blank book to fill in…", lambda: exporting.save_blank(window))
         self.set_page_shown(False)
+        for menu in window.menuBar().findChildren(QMenu):
+            menu.aboutToShow.connect(self._session.finish_typing)  # so that Send, say, sees the open cell
 
     def _edit_menu(self) -> None:
         window, session, add = self._window, self._session, partial(self._selection, "Edit")

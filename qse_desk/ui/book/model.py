@@ -9,6 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt, Signal
 from qse_desk.market.book import Book, Edit
 from qse_desk.market.findings import Severity
 from qse_desk.market.hours import Hour, hours_of
+from qse_desk.market.notation import write_terms
 from qse_desk.market.products import Item, Product
 from qse_desk.market.submissions import Submission
 from qse_desk.ui import text
@@ -49,6 +50,7 @@ class BookModel(QAbstractTableModel):
         self._view: object = None
         self._arranged_for: Book | None = None
         session.edited.connect(self._note_edits)
+        session.not_saved.connect(self._keep_refused)
 
     @property
     def blank(self) -> Item:
@@ -162,6 +164,13 @@ class BookModel(QAbstractTableModel):
                 self.renamed[edit.before.item] = edit.after.item
         for edit in edits if self.unsaved else ():
             self._drop_overtaken(edit)
+
+    def _keep_refused(self, edits: Sequence[Edit]) -> None:
+        """One item's edit was typed, and exists nowhere else. A wider one can be pasted or asked for again."""
+        if len(edits) == 1 and (before := edits[0].before) and (after := edits[0].after):
+            for hour, terms in after.hours.items():
+                if terms != before.hours.get(hour):
+                    self.unsaved[before.item, hour] = write_terms(terms)
 
     def _drop_overtaken(self, edit: Edit) -> None:
         """Text that was waiting in an hour goes once that hour is given other terms."""

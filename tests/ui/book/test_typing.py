@@ -147,6 +147,24 @@ def test_a_cell_changed_elsewhere_while_typing_asks_once(trader, workspace):
     assert me.stored() == {"B2 HB_NORTH": {"1": "11@21"}}
 
 
+def test_text_that_the_workspace_refuses_waits_in_its_cell(trader, workspace):
+    me = trader(B2)
+    me.type("11@21")
+    drafting.save(workspace, "Elsewhere", [Edit(B2, bid("10@20", "1-2", id="B2"))])
+    me.press("Return")
+    assert "changed elsewhere" in me.banner
+    me.go(B2)
+    me.press("F2", "Return")
+    assert me.stored() == {"B2 HB_NORTH": {"1": "11@21", "2": "10@20"}}
+
+
+def test_another_features_shortcut_sees_the_open_cell(trader):
+    me, seen = trader(B2), []
+    me.window.add_action("Market", "Look", lambda: seen.extend(me.session.book.submissions()), "Ctrl+Shift+F12")
+    me.enter("11@21", "Ctrl+Shift+F12")
+    assert seen == [bid("11@21", id="B2")]
+
+
 def test_closing_the_window_saves_the_open_cell(trader, workspace):
     me = trader(B2)
     me.type("11@21")
