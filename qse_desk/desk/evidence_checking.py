@@ -106,7 +106,7 @@ def verify_pack(path: Path) -> PackVerdict:
         expected: dict[str, str | None] = {each.path: each.sha256 for each in index.exhibits}
         faults += pack.differences(files, expected | {pack.REPORT: index.report, pack.CASE: None, pack.MANIFEST: None})
         report = files.get(pack.REPORT, b"")
-        if pack.sha256(report) == index.report and not pack.is_case_of(report, files[pack.CASE]):
+        if pack.sha256(report) == index.report and not pack.is_index_of(report, files[pack.CASE]):
             faults.append(f"{pack.CASE} was altered.")
         again, stated = relief(index.case.claim, index.case.basis), index.case.relief
         recomputed = again.total

@@ -15,7 +15,8 @@ from qse_desk.desk.portfolio import portfolio_for
 from qse_desk.desk.workspace import Workspace
 from qse_desk.formats.book.bidset import batches, bid_set, to_bytes
 from qse_desk.formats.book.vocabulary import ELEMENTS
-from qse_desk.formats.ews import messages, mrids, receipts
+from qse_desk.formats.ews import messages, mrids
+from qse_desk.formats.ews.receipts import Receipt, write_receipts
 from qse_desk.formats.xml import Element
 from qse_desk.market.awards import AwardScope
 from qse_desk.market.book import Edit, Holding, Remark, Standing, Status
@@ -129,10 +130,9 @@ def _reply(operation: Operation, submissions: Sequence[Submission], status: Stat
 
     remarks = (_CANCELLED,) if status is Status.CANCELLED else ()
     each_one = (
-        receipts.Receipt(ELEMENTS[each.item.product], mrids.full(each.item), status, remarks=remarks)
-        for each in submissions
+        Receipt(ELEMENTS[each.item.product], mrids.full(each.item), status, remarks=remarks) for each in submissions
     )
-    reply = messages.Reply("OK", timestamp=at, payload=receipts.write_receipts(submissions[0].item.day, each_one))
+    reply = messages.Reply("OK", timestamp=at, payload=write_receipts(submissions[0].item.day, each_one))
     return _keep(
         operation, "reply.xml", messages.response_message(reply, "BidSet", messages.Header("ERCOT", "PRACTICE", at))
     )

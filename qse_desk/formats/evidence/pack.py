@@ -6,7 +6,7 @@ import re
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import TypeVar
 
@@ -48,20 +48,19 @@ class Index(Struct, frozen=True):
     case: Case
     exhibits: tuple[Exhibit, ...]
     head: str  # the journal's last link
-    report: str  # SHA-256 of the PDF, which in turn bears the case's, so that neither can be changed alone
+    report: str  # SHA-256 of the PDF, which in turn bears this index's, so that neither can be changed alone
 
 
-class _AsWritten(Struct):
-    case: msgspec.Raw
+def index_digest(case: Case, exhibits: Sequence[Exhibit], head: str) -> str:
+    """Of all that the index holds, bar the PDF's own SHA-256."""
+    return sha256(msgspec.json.encode((FORMAT, case, exhibits, head)))
 
 
-def case_digest(case: Case) -> str:
-    return sha256(msgspec.json.encode(case))
-
-
-def is_case_of(report: bytes, index: bytes) -> bool:
-    written = msgspec.json.decode(index, type=_AsWritten).case
-    return sha256(msgspec.json.format(bytes(written), indent=-1)).encode() in report
+def is_index_of(report: bytes, index: bytes) -> bool:
+    """Taken over the index as it was written, so that a field added by a later version changes nothing."""
+    fields = msgspec.json.decode(index, type=dict[str, msgspec.Raw])
+    written = msgspec.json.encode([value for name, value in fields.items() if name != "report"])
+    return sha256(msgspec.json.format(written, indent=-1)).encode() in report
 
 
 def sha256(content: bytes) -> str:
@@ -127,7 +126,7 @@ def differences(files: Mapping[str, bytes], expected: Mapping[str, str | None]) 
     for path, digest in expected.items():
         if path not in files:
             yield f"{path} is missing."
-        elif digest and sha256(files[path]) != digest:
+        elif digest is not None and sha256(files[path]) != digest:
             yield f"{path} was altered."
     yield from (f"{path} was added." for path in files if path not in expected)
 

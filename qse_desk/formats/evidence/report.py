@@ -19,6 +19,7 @@ from qse_desk.formats.evidence.typesetting import (
     Cell,
     bar_chart,
     paragraph,
+    paragraphs,
     spells_out,
     table,
 )
@@ -91,7 +92,7 @@ def _summary(case: Case) -> Story:
     yield table((("Claim", 1), (claim.id, 3)), [fact for fact in facts if fact[1]])
     if claim.note:
         yield from _heading("The claimant's statement", "minor")
-        yield from (paragraph(part) for part in claim.note.split("\n\n"))
+        yield from paragraphs(claim.note)
 
 
 def _ground(case: Case) -> Story:
@@ -112,7 +113,7 @@ def _chronology(case: Case, numbers: dict[str, int]) -> Story:
     for each in case.chronology:
         if each.quoted:
             yield from _heading(f"Notice of {_moment(each.at)}", "minor")
-            yield from (paragraph(part, "quote") for part in each.quoted.split("\n\n"))
+            yield from paragraphs(each.quoted, "quote")
 
 
 def _submission(listed: Listed, numbers: dict[str, int]) -> Sequence[Cell]:
@@ -157,7 +158,8 @@ def _calculation(case: Case) -> Story:
         yield table((("Variable", 1), ("Formula", 3)), formulas)
         hours = hours_of(claim.day)
         if any(values := [relief.of_hour(hour).amount for hour in hours]):
-            yield bar_chart(hours, values, f"Net amount by hour ending. Below zero is paid to {claim.qse}.")
+            ruc = ", with the RUC change" * bool(relief.ruc)
+            yield bar_chart(hours, values, f"Net amount by hour ending{ruc}. Below zero is paid to {claim.qse}.")
         rows = []
         for hour in sorted({line.hour for line in relief.lines}):
             parts = [combined(x.amount for x in relief.lines if (x.hour, x.variable) == (hour, v)) for v in used]
@@ -239,6 +241,6 @@ def report(case: Case, exhibits: Sequence[Exhibit], head: str) -> bytes:
     out, side = io.BytesIO(), _MARGIN - 6  # a frame pads its contents by 6 points
     margins: dict[str, Any] = {"leftMargin": side, "rightMargin": side, "topMargin": 52, "bottomMargin": 52}
     about: dict[str, Any] = {"title": f"Claim {case.claim.id}", "author": case.claim.qse, "creator": "QSE Desk"}
-    about["keywords"] = pack.case_digest(case)
+    about["keywords"] = pack.index_digest(case, exhibits, head)
     SimpleDocTemplate(out, pagesize=LETTER, **margins, **about).build(story, onFirstPage=frame, onLaterPages=frame)
     return out.getvalue()

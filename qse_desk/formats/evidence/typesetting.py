@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -24,6 +24,7 @@ SPELLED_OUT = "A character that this document's fonts cannot show is given in br
 
 # Helvetica has Western European letters only. These are tried for the rest, where the computer has them.
 _FALLBACKS = ("DejaVuSans.ttf", "arial.ttf", "Arial Unicode.ttf", "msyh.ttc", "malgun.ttf")
+_LINES_AT_ONCE = 30
 _BEYOND_ASCII = re.compile(r"[^\x20-\x7e]")
 
 _BODY = ParagraphStyle("body", fontName="Helvetica", fontSize=10, leading=14, textColor=INK, spaceAfter=6)
@@ -84,6 +85,14 @@ def paragraph(words: str, style: str = "body", number: str | None = None) -> Par
     return Paragraph(
         _BEYOND_ASCII.sub(lambda found: _glyph(found[0]), escape(_plain(words))), _STYLES[style], bulletText=number
     )
+
+
+def paragraphs(words: str, style: str = "body") -> Iterator[Paragraph]:
+    """In short pieces, because one that runs over many pages is laid out again for each of them."""
+    for part in re.split(r"\n\s*\n", words):
+        lines = part.split("\n")
+        for start in range(0, len(lines), _LINES_AT_ONCE):
+            yield paragraph("\n".join(lines[start : start + _LINES_AT_ONCE]), style)
 
 
 Cell = str | list[Paragraph]

@@ -34,8 +34,8 @@ def provisional(timeline: Timeline, relief: Relief, now: datetime) -> str:
 def warnings(claim: Claim, listed: Sequence[Listed], relief: Relief, conflicts: int) -> Iterator[str]:
     if (total := relief.total).known > 0:
         yield (
-            f"The net is a charge: if it is granted, {claim.qse} pays {dollars(total.known)}. The lost positions would "
-            "have lost money, and Section 9.14.10(1)(e) counts gains and losses alike."
+            f"The net is a charge: if it is granted, {claim.qse} pays {dollars(total.known)}. "
+            "Section 9.14.10 counts gains and losses alike."
         )
     if total.partial:
         unpriced = (each.held.item for each in listed if each.claimed and each.amount.partial)
