@@ -50,7 +50,7 @@ def _move(turn: Turn, to: datetime) -> None:
     day, was, turn.now = _today(turn), turn.now, to
     demo.set_clock(workspace, to)
     if day.is_published(to) and not day.is_published(was) and deadlines.timeline(workspace, day.day).results is None:
-        posted = f"ERCOT has posted the DAM results for Operating Day {day.day:%m/%d/%Y}."
+        posted = f"The DAM results for Operating Day {day.day:%m/%d/%Y} have been posted."
         notices.record(workspace, posted, day.results, _SOURCE)
 
 

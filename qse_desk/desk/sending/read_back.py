@@ -208,7 +208,10 @@ class _ReadBack:
         """ERCOT may drop what has expired, so that its absence says nothing of whether it was in the DAM."""
         live = standing.live
         is_current = live is not None and self.now < min(live.expires_at, central(self.day))
-        return (is_current or standing.status is Status.UNKNOWN) and not self._is_just_judged(standing)
+        # Had a send arrived, its notification would still be there to say so.
+        is_recent = self.now - self._left_at(standing) < _KEPT_FOR - _SLACK
+        never_came = standing.status is Status.UNKNOWN and not standing.cancelling and not standing.held and is_recent
+        return (is_current or never_came) and not self._is_just_judged(standing)
 
     def _adopt(self, strangers: Iterable[_Copy], drafts: Mapping[Item, Submission]) -> None:
         """What was entered elsewhere uses the same credit, and may clear."""

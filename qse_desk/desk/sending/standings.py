@@ -112,7 +112,7 @@ def found(standing: Standing, copy: Submission, status: Status, *, settled: bool
 
 def missing(standing: Standing, *, settled: bool) -> Standing:
     """A read-back has found no copy."""
-    if standing.cancelling:
+    if standing.cancelling and (settled or standing.held):  # else the cancel may have overtaken the bid itself
         return gone(standing)
     if standing.unconfirmed and not settled:
         return _still_unconfirmed(standing)

@@ -66,16 +66,14 @@ def fetch_reports(lines: Lines, day: date, qse: str | None, types: str = "", pro
 
 def unfinished(workspace: Workspace) -> dict[tuple[date, str], bool]:
     """Each day and QSE with something still to learn, and whether that is a verdict or an unknown outcome."""
-    found, earliest = {}, workspace.tomorrow() - _FOLLOWED_FOR
+    found, tomorrow = {}, workspace.tomorrow()
     with workspace.reading() as reader:
         connected = connections.in_use(workspace, reader)
-        for day in (each for each in reader.days(kinds.STANDINGS) if each >= earliest):
+        for day in (each for each in reader.days(kinds.STANDINGS) if each >= tomorrow - _FOLLOWED_FOR):
             for qse in connected:
                 standings = reader.all(kinds.STANDINGS, day, qse)
                 if any(each.unconfirmed for each in standings):
                     found[day, qse] = True
-                elif any(each.live or each.status is Status.DRAFT for each in standings) and not reader.all(
-                    kinds.AWARDS, day, qse
-                ):
+                elif any(each.live or day >= tomorrow for each in standings) and not reader.all(kinds.AWARDS, day, qse):
                     found[day, qse] = False
     return found

@@ -19,7 +19,7 @@ def install(window: MainWindow) -> None:
 
     window.settings_sections[CONNECTIONS] = section
     window.strip.end.addWidget(SendButton(window, link, actions.send))
-    window.add_action("Market", "Send…", actions.send, "Ctrl+Shift+S")
+    window.add_action("Market", "Send…", actions.send, "F9")
     window.add_action("Market", "Read back from ERCOT", link.sync, "F5")
     for words, job in (
         ("Send the selected items…", actions.send),
