@@ -7,10 +7,12 @@ from qse_desk.desk.workspace import Workspace
 from qse_desk.ercot.ews.addresses import USUAL
 from qse_desk.ercot.ews.certificates import open_pfx
 from qse_desk.ercot.ews.client import Client
-from qse_desk.formats.book.bidset import batches, bid_set
+from qse_desk.formats.book.bidset import bid_set
 from qse_desk.formats.ews.messages import Request
+from qse_desk.formats.ews.packing import pack
 from qse_desk.market.connections import PRACTICE_PASSWORD, Environment, Profile
 from qse_desk.market.hours import hours_of
+from qse_desk.market.portfolio import Portfolio
 from qse_desk.market.products import Item, Product
 from qse_desk.market.submissions import Submission
 from qse_desk.market.terms import PtpTerms
@@ -33,14 +35,12 @@ def run(folder):
         rules = settings.rules(workspace, DAY)
     profile = Profile("QABC", Environment.PRACTICE, USUAL[Environment.PRACTICE], "", "API", str(files.authority))
     client = Client(profile, open_pfx(files.client, PRACTICE_PASSWORD), workspace.real_clock)
-    tags = {each.item: f"0123456789ab-{n}" for n, each in enumerate(book)}
 
     def build_and_sign():
-        return [
-            client.sign(Request("create", "BidSet", payload=bid_set(each, {}, tags)), rules) for each in batches(book)
-        ]
+        batches = pack(book, Portfolio(), "0123456789ab")
+        return [client.sign(Request("create", "BidSet", payload=each.bidset), rules) for each in batches]
 
-    signed, whole = build_and_sign(), etree.tostring(bid_set(book, {}, tags))
+    signed, whole = build_and_sign(), etree.tostring(bid_set(book))
     baseline = seconds(lambda: etree.tostring(etree.fromstring(whole), method="c14n"))
     note = f"{len(whole) / 1e6:.1f} MB in {len(signed)} messages; lxml alone parses and canonicalises it in {baseline:.2f} s"
     yield Result("build and sign 2,000 PTP bids of 10,000 hours", seconds(build_and_sign), "s", at_most=2, note=note)

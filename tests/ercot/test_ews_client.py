@@ -13,19 +13,22 @@ from pathlib import Path
 
 import httpx
 import pytest
-from cryptography.hazmat.primitives.serialization import Encoding
+from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, pkcs12
 from lxml import etree
 from msgspec.structs import replace
 
 from qse_desk.desk import connections, settings
+from qse_desk.desk.portfolio import save_resource
 from qse_desk.desk.sending import dispatch, syncing
 from qse_desk.desk.sending.review import Wanted
 from qse_desk.ercot.ews import addresses
 from qse_desk.ercot.ews.certificates import open_pfx
 from qse_desk.ercot.ews.client import Client, NoAnswerError, NotDeliveredError
 from qse_desk.formats.ews.messages import Request
+from qse_desk.formats.ews.packing import pack
 from qse_desk.market.connections import PRACTICE_PASSWORD, Environment
 from qse_desk.market.errors import RefusedError
+from qse_desk.market.portfolio import Portfolio
 from qse_desk.market.practice import Stop
 from qse_desk.market.products import Product
 from qse_desk.practice import staging
@@ -57,8 +60,6 @@ def rules(workspace):
 
 def a_whole_day(rig, clock):
     """Every kind of request that QSE Desk makes, for all eight products."""
-    from qse_desk.desk.portfolio import save_resource
-
     for resource in RESOURCES:
         save_resource(rig.workspace, resource)
     connections.remove(rig.workspace, "QABC", Environment.PRACTICE)
@@ -112,14 +113,12 @@ def test_xmlsec1_verifies_every_kind_of_request_and_no_altered_one(rig, clock, c
 
 
 def test_a_book_over_three_megabytes_is_split_and_each_large_part_compressed(client, rules):
-    from qse_desk.formats.book.bidset import batches, bid_set
-
     one = submission("energy-bid", "; ".join(f"{n}@{90 - n}" for n in range(1, 11)), "1,3,5,7,9,11", id="B1", point="P")
-    parts = batches(replace(one, item=replace(one.item, id=f"B{n}")) for n in range(620))
-    signed = client.sign(Request("create", "BidSet", payload=bid_set(parts[0])), rules).content
+    parts = pack((replace(one, item=replace(one.item, id=f"B{n}")) for n in range(620)), Portfolio(), "t")
+    signed = client.sign(Request("create", "BidSet", payload=parts[0].bidset), rules).content
     unpacked = gzip.decompress(base64.b64decode(etree.fromstring(signed).findtext(".//{*}Compressed")))
     assert (len(parts), 1_000_000 < len(unpacked) < 3_000_000) == (2, True)
-    assert len(etree.fromstring(unpacked).findall("{*}EnergyBid")) == len(parts[0])
+    assert len(etree.fromstring(unpacked).findall("{*}EnergyBid")) == len(parts[0].tagged)
 
 
 def test_the_market_refuses_a_replay_an_altered_message_and_an_unsigned_one(client, rules):
@@ -160,8 +159,6 @@ def test_each_side_verifies_the_others_certificate(rig, client, rules, tmp_path)
 
 
 def test_no_password_or_bare_key_reaches_the_disk(rig, certificates, tmp_path, monkeypatch):
-    from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, pkcs12
-
     password, identity = "zq7-Unlikely-Words", open_pfx(certificates.client, PRACTICE_PASSWORD)
     locked = BestAvailableEncryption(password.encode())
     pfx = tmp_path / "123456789$API_DESK.pfx"

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 
 from msgspec.structs import replace
 
@@ -18,16 +17,15 @@ from qse_desk.desk.sending.read_back import read_back
 from qse_desk.desk.sending.review import LateError, Review, Step, require_connection, review
 from qse_desk.desk.workspace import Progress, Workspace, unwatched
 from qse_desk.ercot.ews.client import CallError, Client, NoAnswerError, NotDeliveredError
-from qse_desk.formats.book import bidset
 from qse_desk.formats.ews import mrids
 from qse_desk.formats.ews.messages import Reply, Request
+from qse_desk.formats.ews.packing import Batch, pack
 from qse_desk.formats.ews.receipts import Receipt, read_receipts
 from qse_desk.market.book import Remark, Standing, Status
 from qse_desk.market.connections import Exchange
 from qse_desk.market.errors import RefusedError, StaleWriteError, StoppedError
 from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item
-from qse_desk.market.submissions import Submission
 from qse_desk.store import kinds, locks
 from qse_desk.store.operation import Operation
 from qse_desk.store.sending_kinds import APPROVALS, EXCHANGES, Approval
@@ -121,20 +119,18 @@ class _Sender:
         if current is None or current.environment is not profile.environment:
             raise NotDeliveredError(f"{profile.qse} no longer trades on {profile.environment.label}.")
 
-    def create(self, batch: Sequence[Submission]) -> None:
-        stem, environment = uuid.uuid4().hex[:12], self.client.profile.environment
-        tags = {each.item: f"{stem}-{n}" for n, each in enumerate(batch, 1)}
+    def create(self, batch: Batch) -> None:
+        environment, count = self.client.profile.environment, len(batch.tagged)
 
         def intend(before: Standings) -> list[Standing]:
             first, now = max((each.order for each in before.values()), default=0) + 1, self.workspace.now()
             return [
-                states.leaving(before.get(each.item), each, now, order, environment, tags[each.item])
-                for order, each in enumerate(batch, first)
+                states.leaving(before.get(each.item), each, now, order, environment, tag)
+                for order, (tag, each) in enumerate(batch.tagged.items(), first)
             ]
 
-        payload = bidset.bid_set(batch, self.trading_day.portfolio.resources, tags)
-        summary = f"Send {len(batch):,} {batch[0].item.product.spec.name}{'s' * (len(batch) > 1)}"
-        request = Request("create", "BidSet", payload=payload)
+        summary = f"Send {count:,} {batch.first.product.spec.name}{'s' * (count > 1)}"
+        request = Request("create", "BidSet", payload=batch.bidset)
         self._exchange(summary, request, intend, lambda before, sent, reply: _after_create(sent, reply))
 
     def cancel(self, targets: Mapping[Item, Collection[Hour]], *, withdrawn: bool) -> None:
@@ -181,9 +177,7 @@ def _cancels(steps: Sequence[Step]) -> dict[Item, Collection[Hour]]:
     return {step.item: step.cancelled_hours for step in steps if step.after is None or step.cancelled_hours}
 
 
-def _batches(steps: Sequence[Step], trading_day: TradingDay) -> list[list[Submission]]:
-    """A new BidSet starts wherever the product changes, so that ERCOT meets the items in the planned order."""
-
+def _batches(steps: Sequence[Step], trading_day: TradingDay) -> list[Batch]:
     def is_trimmed(step: Step) -> bool:
         """The cancel of its dropped hours is all that it needs, and it keeps its place in the order."""
         standing = trading_day.book.standings.get(step.item)
@@ -192,8 +186,7 @@ def _batches(steps: Sequence[Step], trading_day: TradingDay) -> list[list[Submis
         return step.before.with_hours(dict.fromkeys(step.cancelled_hours)) == step.after
 
     due = [step.after for step in steps if step.after and not is_trimmed(step)]
-    runs = groupby(due, lambda each: (each.item.qse, each.item.product))
-    return [batch for _, run in runs for batch in bidset.batches(run, trading_day.portfolio.resources)]
+    return pack(due, trading_day.portfolio, uuid.uuid4().hex[:12])
 
 
 def _approve(workspace: Workspace, approved: Review, *, late: bool) -> Review:
@@ -249,7 +242,7 @@ def send(lines: Lines, approved: Review, *, late: bool = False, progress: Progre
                 senders[next(iter(targets)).qse].cancel(targets, withdrawn=False)
             for done, batch in enumerate(batches, len(cancels)):
                 progress("Sending", done, len(cancels) + len(batches))
-                senders[batch[0].item.qse].create(batch)
+                senders[batch.first.qse].create(batch)
         except (CallError, StoppedError) as error:
             log.problems += [str(error), *(["The send stopped there. Send again for the rest."] * log.reached)]
     return _conclude(lines, day.book.day, senders, [step.item for step in steps], log)

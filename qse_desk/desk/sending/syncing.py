@@ -8,7 +8,6 @@ from qse_desk.desk.connections import Lines
 from qse_desk.desk.sending.outcome import Log, Outcome
 from qse_desk.desk.sending.review import Review, Wanted, require_connection, review
 from qse_desk.desk.workspace import Progress, Workspace, unwatched
-from qse_desk.market.book import Status
 from qse_desk.market.connections import Profile
 from qse_desk.market.errors import RefusedError
 from qse_desk.store import kinds

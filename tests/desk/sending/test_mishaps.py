@@ -3,18 +3,23 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
+from msgspec import structs
 
-from qse_desk.desk import auditing, connections, settings
+from qse_desk.desk import auditing
 from qse_desk.desk.sending import dispatch, syncing
 from qse_desk.desk.sending.outcome import SENDING_LOCK
 from qse_desk.desk.sending.review import Wanted, review
+from qse_desk.ercot.ews.client import Client
+from qse_desk.formats.ews.messages import Reply
 from qse_desk.market.book import Status
 from qse_desk.market.connections import Environment
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.practice import Incident
+from qse_desk.practice import service
 from qse_desk.store import locks
 from tests.practice.rig import certificates, rig  # noqa: F401
 from tests.support import DAY, ROOT, add, bid, submission
@@ -73,26 +78,32 @@ def assert_true_then_whole(rig):
             Status.ACCEPTED if held.get(draft.item) == draft else Status.CHANGED if draft.item in held else Status.DRAFT
         )
         assert book.status(draft.item) is truth
-    assert {step.item for step in rig.review().steps}.isdisjoint(i for i, e in held.items() if e in (NEW, ADDED))
-    rig.send()
+    rest = rig.review()
+    assert not [step for step in rest.steps if step.after and step.after == held.get(step.item)]  # nothing goes twice
+    dispatch.send(rig.lines, rest)
     assert rig.holds() == [NEW, ADDED]
-    assert rig.sync().tally == "2 accepted"
+    assert (rig.status(NEW), rig.status(ADDED), rig.standing(DELETED).live) == (Status.ACCEPTED, Status.ACCEPTED, None)
     assert auditing.verify(rig.workspace).intact
 
 
 @pytest.mark.parametrize("nth", [1, 2, 3])
 @pytest.mark.parametrize("mishap", MISHAPS)
-def test_a_reply_that_is_dropped_garbled_or_late(changed, mishap, nth):
-    settings.change(changed.workspace, "ews.timeout", "1.5" if mishap is Incident.SLOW_REPLY else "60")
+def test_a_reply_that_is_dropped_garbled_or_late(changed, mishap, nth, monkeypatch):
+    post = Client.post
+
+    def impatient(client, signed):
+        monkeypatch.setattr(Client, "post", post)
+        return post(client, replace(signed, timeout=0.5))
 
     def progress(doing, done, steps):
         if done + 1 == nth:
             changed.stage(mishap)
+            if mishap is Incident.SLOW_REPLY:
+                monkeypatch.setattr(Client, "post", impatient)
 
     outcome = dispatch.send(changed.lines, changed.review(), progress=progress)
     assert outcome.needs_attention
     assert len(changed.writes()) == 1 + nth  # nothing follows a request whose outcome is unknown
-    settings.change(changed.workspace, "ews.timeout", "60")
     assert_true_then_whole(changed)
 
 
@@ -116,8 +127,39 @@ def test_a_request_that_may_still_be_on_its_way_stays_unknown(rig, clock):
     assert len(rig.review().steps) == 2  # it has been read back, and a resend overwrites by key
     clock.now += timedelta(minutes=10)
     assert rig.sync().tally == "2 draft"
-    rig.server.answer(rig.writes()[0], rig.lines.to(connections.current(rig.workspace)["QABC"]).identity.certificate)
-    assert rig.holds() == []  # the market counts it as a replay
+
+
+def test_while_validation_is_slow_a_bid_stays_submitted_and_an_older_verdict_is_not_taken_for_its(
+    rig, clock, monkeypatch
+):
+    """ERCOT's verdicts can take minutes, and its own samples return no externalId."""
+    rig.connect(Environment.MOTE)
+    written = service.write_receipts
+    untagged = lambda day, receipts, at=None: written(day, (structs.replace(e, tag="") for e in receipts), at)  # noqa: E731
+    monkeypatch.setattr(service, "write_receipts", untagged)
+    add(rig.workspace, OLD)
+    with monkeypatch.context() as patch:
+        for question in ("_notifications", "_copies"):
+            patch.setattr(service.Call, question, lambda call: Reply("OK"))
+        assert rig.send().tally == "1 submitted"
+    assert rig.sync().tally == "1 accepted"
+    clock.now += timedelta(minutes=1)
+    rig.edit(OLD, bad := bid("0.5@40", "1-4"))
+    with monkeypatch.context() as patch:
+        patch.setattr(service.Turn, "submit", lambda *anything: [])  # received, and not yet validated
+        assert rig.send(override=True).tally == "1 submitted"
+    assert (rig.standing(bad).live, rig.standing(bad).held) == (bad, OLD)
+    clock.now += timedelta(minutes=10)
+    assert (rig.sync().words(bad.item), rig.status(bad)) == ("ERCOT did not take the last change.", Status.CHANGED)
+
+
+def test_a_cancel_that_may_have_overtaken_its_bid_is_not_yet_done(rig):
+    rig.connect(Environment.MOTE)
+    add(rig.workspace, OLD)
+    rig.stage(Incident.LOST_REQUEST)
+    rig.send()
+    assert rig.cancel(OLD).tally == "1 outcome unknown"
+    assert [step.action for step in rig.review().steps] == ["cancel"]
 
 
 def test_nothing_unknown_is_sent_again_before_a_read_back(rig, monkeypatch):

@@ -255,7 +255,7 @@ def test_marked_as_sent_is_submitted_until_ercots_copy_shows_it(rig):
 
 
 def test_a_large_book_is_split_and_compressed(rig, monkeypatch):
-    monkeypatch.setattr(dispatch.bidset.batches, "__defaults__", ({}, 6_000))
+    monkeypatch.setattr("qse_desk.formats.ews.packing.MOST_BYTES", 6_000)
     monkeypatch.setattr("qse_desk.formats.ews.messages.COMPRESS_ABOVE", 1_500)
     add(rig.workspace, *(book := [ptp(f"P{n}") for n in range(12)]))
     assert rig.send().tally == "12 accepted"
