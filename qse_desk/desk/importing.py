@@ -21,7 +21,8 @@ from qse_desk.market.errors import RefusedError
 from qse_desk.market.journal import Change
 from qse_desk.market.portfolio import Resource
 from qse_desk.store import kinds
-from qse_desk.store.operation import Operation
+from qse_desk.store.operation import Operation, in_chunks
+from qse_desk.store.originals import AT_ONCE, keep_all
 from qse_desk.store.price_writing import Published, put_published
 
 
@@ -69,6 +70,17 @@ def _store_awards(operation: Operation, file: ReadFile, original: str, qse: str 
     )
 
 
+def _keep(operation: Operation, arrivals: Sequence[Arrival], progress: Progress) -> list[tuple[ReadFile, str]]:
+    """Each file with the SHA-256 of its original. An original of which nothing is used is not kept."""
+    used = [n for n, each in enumerate(arrivals) if any(file.kind not in (SKIPPED, REFUSED) for file in each.files)]
+    digests: dict[int, str] = {}
+    for chunk in in_chunks(used, AT_ONCE):
+        progress(f"Storing {arrivals[chunk[0]].name}", chunk[0], len(arrivals))
+        named = [(arrivals[n].name, arrivals[n].content) for n in chunk]
+        digests.update(zip(chunk, keep_all(operation, named), strict=True))
+    return [(file, digests.get(n, "")) for n, arrival in enumerate(arrivals) for file in arrival.files]
+
+
 def _store_prices(operation: Operation, kept: Sequence[tuple[ReadFile, str]], progress: Progress) -> list[str]:
     """A note for each file."""
     owners = [n for n, (file, _) in enumerate(kept) for _ in file.contents.prices]
@@ -108,12 +120,7 @@ def store(
         operation.put(kinds.OBLIGATIONS, *everything.obligations)
         enrol(operation, (obligation.qse for obligation in everything.obligations))
         network.store_imported(operation, everything.records)
-        kept: list[tuple[ReadFile, str]] = []
-        for done, arrival in enumerate(arrivals):
-            progress(f"Storing {arrival.name}", done, len(arrivals))
-            used = any(file.kind not in (SKIPPED, REFUSED) for file in arrival.files)
-            original = operation.keep(arrival.name, arrival.content) if used else ""
-            kept += [(file, original) for file in arrival.files]
+        kept = _keep(operation, arrivals, progress)
         for (file, original), price_note in zip(kept, _store_prices(operation, kept, progress), strict=True):
             notes = [price_note, *file.remarks]
             if records := file.contents.records:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 from qse_desk.formats import limits
 from qse_desk.formats.cells import Cell
@@ -17,7 +17,7 @@ from qse_desk.market.errors import RefusedError
 
 _DELIMITERS = ",;\t|"
 _HEADING = re.compile(r'\s*"?[A-Za-z][^@]*')
-_LONE_RETURN = re.compile(rb"\r(?!\n)")
+_HEAD_BYTES = 250_000
 _BLOCK_BYTES = 250_000
 _WINDOWS = "qse-desk-windows"
 
@@ -46,6 +46,11 @@ def _slices(content: bytes) -> Iterator[bytes]:
     return (content[start : start + limits.LINE_BYTES] for start in range(0, len(content), limits.LINE_BYTES))
 
 
+def _ends_a_line_with_return(content: bytes, lines: int) -> bool:
+    """Whether one of the first lines ends as on an old Mac, so that they cannot be counted by their line feeds."""
+    return any(b"\r" in line[:-1] for line in content[:_HEAD_BYTES].split(b"\n", lines + 1)[: lines + 1])
+
+
 class _PlainBlock(Block):
     """Whole lines with no quotation marks. One split gives all their cells, at a third of the cost of a CSV parser."""
 
@@ -56,18 +61,28 @@ class _PlainBlock(Block):
         return [line.split(self._delimiter) for line in self._lines.split("\n")[:-1]]
 
     def columns(self, width: int) -> Sequence[Row] | None:
-        found = self._lines.replace("\n", f"{self._delimiter}\n{self._delimiter}").split(self._delimiter)[:-1]
-        rows = self._lines.count("\n")
-        if len(found) != rows * (width + 1) or found[width :: width + 1].count("\n") != rows:
+        lines, mark, rows = f"\n{self._lines[:-1]}", self._delimiter, self._lines.count("\n")
+        # Leading cells that every row shares, as a Real-Time file's day and interval, need not be split each time.
+        first, last = self._lines[: self._lines.index("\n")].split(mark), lines[lines.rindex("\n") + 1 :].split(mark)
+        shared = [
+            one
+            for one, _ in takewhile(lambda pair: pair[0] == pair[1], zip(first[: width - 1], last[:-1], strict=False))
+        ]
+        start = "\n" + "".join(cell + mark for cell in shared)
+        found = lines.replace(start, f"{mark}\n{mark}").split(mark)
+        if shared and found[1 :: width - len(shared) + 1].count("\n") != rows:
+            shared, found = [], lines.replace("\n", f"{mark}\n{mark}").split(mark)
+        step = width - len(shared) + 1
+        if len(found) != rows * step + 1 or found[1::step].count("\n") != rows:
             return None
-        return [found[place :: width + 1] for place in range(width)]
+        return [*([cell] * rows for cell in shared), *(found[place::step] for place in range(2, step + 1))]
 
 
 class TextSheet(Sheet):
     def __init__(self, file: str, content: bytes) -> None:
         super().__init__(file, content=content)
         self._encoding = encoding_of(content)
-        self._head = content[: limits.LINE_BYTES // 4].decode(self._encoding, _WINDOWS)
+        self._head = content[:_HEAD_BYTES].decode(self._encoding, _WINDOWS)
         self.american = self._delimiter == ","
 
     @cached_property
@@ -120,7 +135,7 @@ class TextSheet(Sheet):
 
     def blocks_after(self, number: int, width: int) -> Iterator[Block]:
         content = self.content
-        if self._encoding != "utf-8" or b'"' in content or _LONE_RETURN.search(content, 0, _BLOCK_BYTES):
+        if self._encoding != "utf-8" or b'"' in content or _ends_a_line_with_return(content, number):
             yield from super().blocks_after(number, width)
             return
         self._look_over()
@@ -129,7 +144,8 @@ class TextSheet(Sheet):
             start = content.find(b"\n", start) + 1 or len(content)
         while start < len(content):
             end = content.find(b"\n", start + _BLOCK_BYTES) + 1 or len(content)
-            lines = content[start:end].decode(self._encoding, _WINDOWS).replace("\r\n", "\n").replace("\r", "\n")
+            lines = content[start:end].decode(self._encoding, _WINDOWS)
+            lines = io.IncrementalNewlineDecoder(None, translate=True).decode(lines, final=True)
             yield _PlainBlock(lines if lines.endswith("\n") else f"{lines}\n", self._delimiter)
             start = end
 

@@ -21,7 +21,7 @@ from qse_desk.store.price_reading import PACKED, unpack
 from qse_desk.store.reader import Reader
 from qse_desk.store.tables import price_sources, prices
 
-_RUN = 250_000  # the prices merged at a time: enough for small files to share the cost, few enough to hold in memory
+_RUN = 100_000  # the prices merged at a time: enough for small files to share the cost, few enough to hold in memory
 
 
 class Difference(NamedTuple):
@@ -111,14 +111,17 @@ def runs(batches: Sequence[PriceBatch]) -> Iterator[list[int]]:
         if len(batch):
             ranked[batch.corrected_at.timestamp() if batch.corrected_at else 0, batch.market].append(n)
     for _, places in sorted(ranked.items()):
-        run, size = [], 0
+        run: list[int] = []
+        size = 0
         for one_day, stretch in groupby(places, lambda n: len(batches[n].days) == 1):
             # Files of different days cannot clash, so they may be put in order and each row written once.
             for n in sorted(stretch, key=lambda n: batches[n].days[0]) if one_day else stretch:
-                run.append(n)
-                if (size := size + len(batches[n])) >= _RUN:
+                same_day = one_day and run and batches[run[-1]].days == batches[n].days
+                if size >= (4 * _RUN if same_day else _RUN):
                     yield run
                     run, size = [], 0
+                run.append(n)
+                size += len(batches[n])
         if run:
             yield run
 

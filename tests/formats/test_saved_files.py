@@ -7,11 +7,12 @@ from datetime import date, datetime, time, timedelta
 
 import openpyxl
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qse_desk.formats import cells
 from qse_desk.formats.reading import Options, read_file
+from qse_desk.formats.text_sheet import TextSheet
 from qse_desk.formats.writing import csv_bytes
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import hours_of
@@ -301,3 +302,13 @@ def test_a_zip_whose_directory_is_damaged_is_named():
     inner = zipped(**{"a.csv": text_of(NO_FLAG, "01/30/2025,1,A,1")})
     with pytest.raises(RefusedError, match=r"outer\.zip/inner\.zip: the zip is damaged"):
         read_file("outer.zip", zipped(**{"inner.zip": inner[:-30]}))
+
+
+@given(st.lists(st.lists(st.sampled_from(["a", "b", "", "ab"]), min_size=1, max_size=4), min_size=1, max_size=5))
+@settings(max_examples=300)
+def test_the_quick_split_of_plain_lines_agrees_with_their_cells(rows):
+    [block] = TextSheet("a.csv", text_of("x,y,z", *map(",".join, rows))).blocks_after(1, 3)
+    assert block.rows() == rows
+    for width in (1, 2, 3, 4):
+        regular = all(len(row) == width for row in rows)
+        assert block.columns(width) == ([list(each) for each in zip(*rows, strict=True)] if regular else None)
