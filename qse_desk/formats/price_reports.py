@@ -6,7 +6,9 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache, partial
 
+import msgspec
 import numpy as np
+from numpy.typing import NDArray
 
 from qse_desk.formats import cells
 from qse_desk.formats.contents import Contents, Layout, UnsettledError
@@ -33,6 +35,7 @@ COLUMNS = {
     Market.LAMBDA: ("", LAMBDA),
 }
 _CORRECTED_AT = "Price Correction Time"
+_FLOATS = msgspec.json.Decoder(list[float])
 _USUAL_PRICE = 20_000
 _ZONES = ("LZ_", "DC_")
 _BY_COLUMN = ("REGUP", "REGDN", "RRS", "NSPIN")
@@ -58,20 +61,29 @@ def _names(table: Table, market: Market) -> tuple[Integers, Sequence[str]]:
     return index[codes], names
 
 
+def _floats(found: Sequence[cells.Cell]) -> NDArray[np.float64] | None:
+    """None unless every cell is a number from Excel, or plain digits with a point."""
+    types = set(map(type, found))
+    if types == {str}:
+        listed = f"[{','.join(found)}]".encode(errors="replace")
+        if listed.translate(None, b"0123456789.- ") != b"[" + b"," * (len(found) - 1) + b"]":
+            return None
+        with suppress(ValueError):  # JSON's reader is the quickest, but does not take `.2`
+            return np.fromiter(_FLOATS.decode(listed), float, len(found))
+    if types in ({str}, {float}):
+        with suppress(ValueError):
+            return np.fromiter(map(float, found), float, len(found))
+    return None
+
+
 def _scaled(table: Table, column: str, decimals: int) -> Integers:
     """Prices written as ERCOT writes them are converted all at once. Floats are exact to the cent at this size."""
     codes, found = table.column(column)
-    types = set(map(type, found))
-    if types == {float} or (
-        types == {str} and not "".join(found).encode(errors="replace").translate(None, b"0123456789.- ")
-    ):
-        with suppress(ValueError):
-            prices = np.fromiter(map(float, found), float, len(found))
-            if (abs(prices) < _USUAL_PRICE).all() and (
-                (scaled := np.rint(prices * 10**decimals)) / 10**decimals == prices
-            ).all():
-                exact: Integers = scaled.astype(np.int32)[codes]
-                return exact
+    if (prices := _floats(found)) is not None:
+        scaled = np.rint(prices.clip(-_USUAL_PRICE, _USUAL_PRICE) * 10**decimals)
+        if (scaled / 10**decimals == prices).all():
+            exact: Integers = scaled.astype(np.int32)[codes]
+            return exact
     return table.integers(column, cells.scaled(decimals))
 
 

@@ -102,15 +102,17 @@ class TextSheet(Sheet):
     def _parsed(self, lines: Iterator[str], *, strict: bool = False) -> Iterator[list[str]]:
         return csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True, strict=strict)
 
-    def _lines(self) -> Iterator[str]:
-        return io.TextIOWrapper(io.BytesIO(self.content), self._encoding, _WINDOWS, newline="")
+    def _lines(self, most: int | None = None) -> Iterator[str]:
+        return io.TextIOWrapper(io.BytesIO(self.content[:most]), self._encoding, _WINDOWS, newline="")
 
     def top(self) -> Iterator[Row]:
         with suppress(csv.Error):  # what is no table must not be refused as a broken one
-            yield from islice(self._parsed(io.StringIO(self._head, newline="")), TOP_ROWS)
+            yield from islice(self._parsed(self._lines(_HEAD_BYTES)), TOP_ROWS)
 
     def _look_over(self) -> None:
         """Refuse a file that is past the limits before any of it is parsed, and notice one that is not Unicode."""
+        if len(self.content) < limits.LINE_BYTES and self.content.isascii():
+            return
         lines, decoder = 0, codecs.getincrementaldecoder(self._encoding)()
         for part in _slices(self.content):
             if len(part) == limits.LINE_BYTES:
