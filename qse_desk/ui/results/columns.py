@@ -43,7 +43,6 @@ AWARDS: list[Column[Position]] = [
     Column("HE", lambda each: each.hour, right=True),
     Column("MW", lambda each: each.mw, text.mw, right=True),
     Column("DAM, $", lambda each: each.dam_price, text.price, right=True),
-    Column("RT, $", lambda each: each.rt_price, _cents, right=True),
     Column("In the DAM", lambda each: each.dam, in_words, right=True),
     Column("Profit", lambda each: each.profit, money, right=True, tone=lambda each: gain_tone(each.profit)),
 ]

@@ -22,6 +22,8 @@ from qse_desk.ui.widgets.table import RecordTable
 from qse_desk.ui.widgets.working import WorkingPanel
 from qse_desk.ui.window import MainWindow
 
+_ITEM_WIDTH = 190
+
 
 class DayView(View):
     backtest_wanted = Signal()
@@ -173,6 +175,9 @@ class DayView(View):
         """Only the table in sight is laid out."""
         if (table := self._table()) in self._unfilled:
             self.fill(table, self._unfilled.pop(table))
+            for place, each in enumerate(table.model.columns):  # names give way to dollars on a small screen
+                if each.heading == "Item":
+                    table.view.setColumnWidth(place, min(table.view.columnWidth(place), _ITEM_WIDTH))
         self._explain()
 
     def _explain(self) -> None:
