@@ -32,11 +32,12 @@ def clear(
     committed: Commitment = (),
     network: Network = _NO_LISTS,
     bounds: bool = True,
+    starts: bool = True,
 ) -> list[Fill]:
     """Fills in the order of the submissions, then by hour. Self-arranged AS does not clear and has none.
 
     With a `network`, nothing clears at a de-energized point or between electrically similar ones. Without `bounds`,
-    a Resource's `mw_low` and `mw_high` are not worked out and equal its `mw`.
+    a Resource's `mw_low` and `mw_high` are not worked out and equal its `mw`. Without `starts`, none is marked.
     """
     fills: dict[Item, list[Fill]] = {}
     trains = defaultdict(list)
@@ -49,7 +50,8 @@ def clear(
             fills[item] = list(clear_standalone(submission, prices, network))
     for linked in trains.values():
         train = Train(linked, portfolio, prices, network)
-        for fill in mark_starts(prices.day, train.clear(committed, bounds=bounds), train.hours):
+        cleared = train.clear(committed, bounds=bounds)
+        for fill in mark_starts(prices.day, cleared, train.hours) if starts else cleared:
             fills[fill.item].append(fill)
     return [fill for each in fills.values() for fill in each]
 

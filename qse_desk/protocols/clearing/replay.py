@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,15 +49,20 @@ def _ramps(terms: Terms, sign: int) -> list[Ramp] | None:
         points = terms.blocks if isinstance(terms, AsOnlyTerms) else [(terms.mw, terms.price)]
     else:
         return None
-    whole = [(int(mw * 10), int(price * 100) * sign) for mw, price in points]
-    for (mw, price), (tenths, cents) in zip(points, whole, strict=True):
-        if mw * 10 != tenths or price * 100 * sign != cents or not 0 <= tenths < _LARGEST or abs(cents) > _LARGEST:
+    ramps: list[Ramp] = []
+    low, less, is_curve = 0, 0, not isinstance(terms, AsOnlyTerms)
+    for mw, price in points:
+        more, high = int(tenths := mw * 10), sign * int(cents := price * 100)
+        low, less = (low, less) if ramps and is_curve else (high, 0)
+        if (
+            more != tenths
+            or high * sign != cents
+            or not (less <= more < _LARGEST and -_LARGEST < low <= high < _LARGEST)
+        ):
             return None
-    if isinstance(terms, AsOnlyTerms):
-        return [(cents, cents, tenths) for tenths, cents in whole] or None
-    ramps = [(cents, cents, tenths) for tenths, cents in whole[:1]]
-    ramps += [(low, high, more - less) for (less, low), (more, high) in pairwise(whole)]
-    return ramps if ramps and all(low <= high and tenths >= 0 for low, high, tenths in ramps) else None
+        ramps.append((low, high, more - less))
+        low, less = high, more
+    return ramps or None
 
 
 def _as_if(grid: PriceGrid) -> PriceGrid:
@@ -90,8 +94,10 @@ class _Standalone:
         """False if it must go through the engine."""
         item, points, services = submission.item, self._grids[Market.DAM].rows, self._grids[Market.MCPC].rows
         sign = -1 if item.product in _BUYS else 1
+        if item.resource:
+            return False
         runs = [(hours, terms, _ramps(terms, sign)) for hours, terms in submission.runs()]
-        if not all(ramps for _, _, ramps in runs) or item.resource:
+        if not all(ramps for _, _, ramps in runs):
             return False
         sink = len(points) + services[item.service] if item.service else points[item.sink or item.point]
         source = points[item.source] if item.source else -1
@@ -164,7 +170,7 @@ def replay(
     for n, of_day in enumerate(_each_day(grids, days, book[0].item.day) if rest else ()):
         tick(n)
         prices = Published(book[0].item.day, of_day, split_rrs=split_rrs)
-        for fill in clear((each for _, each in rest.values()), portfolio, prices, bounds=False):
+        for fill in clear((each for _, each in rest.values()), portfolio, prices, bounds=False, starts=False):
             number = rest[fill.item][0]
             if fill.mw is None:
                 result.gaps[number, n] += 1

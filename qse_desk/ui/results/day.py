@@ -22,7 +22,7 @@ from qse_desk.ui.widgets.table import RecordTable
 from qse_desk.ui.widgets.working import WorkingPanel
 from qse_desk.ui.window import MainWindow
 
-_ITEM_WIDTH = 190
+_WIDEST = {"Item": 180, "For": 124}
 
 
 class DayView(View):
@@ -176,8 +176,8 @@ class DayView(View):
         if (table := self._table()) in self._unfilled:
             self.fill(table, self._unfilled.pop(table))
             for place, each in enumerate(table.model.columns):  # names give way to dollars on a small screen
-                if each.heading == "Item":
-                    table.view.setColumnWidth(place, min(table.view.columnWidth(place), _ITEM_WIDTH))
+                if table is not self.charges and each.heading in _WIDEST:
+                    table.view.setColumnWidth(place, min(table.view.columnWidth(place), _WIDEST[each.heading]))
         self._explain()
 
     def _explain(self) -> None:
