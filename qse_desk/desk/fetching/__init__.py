@@ -1,0 +1,1 @@
+"""Fetching the public prices, corrections and lists that an Operating Day lacks."""

@@ -1,0 +1,130 @@
+"""Calls to one of ERCOT's public sites: paced, timed out, retried a few times, and quick to cancel."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import httpx
+
+from qse_desk.ercot import http
+from qse_desk.market.errors import RefusedError
+from qse_desk.market.feeds import FeedDownError
+
+TRIES = 4
+_BACK_OFF = 3  # each wait is this many times the last
+_LONGEST_WAIT = 180.0  # told to wait longer, we leave the rest to a later run
+_GLANCE_SECONDS = 0.25  # how soon a cancel is noticed
+_TIMEOUTS_PER_CALL = 10  # for a reply that trickles, and so is never silent
+_LARGEST_REPLY = 200_000_000
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
+
+
+@dataclass(frozen=True)
+class Pace:
+    """In seconds."""
+
+    between: float
+    first_retry: float
+    timeout: float
+    sleep: Callable[[float], object] = time.sleep
+
+
+class Answer(NamedTuple):
+    status: int
+    content: bytes
+    retry_after: str
+
+    @property
+    def words(self) -> str:
+        return f"{self.status} {httpx.codes.get_reason_phrase(self.status)}".strip()
+
+
+def checked_address(what: str, address: str, *, carries_secrets: bool = False) -> httpx.URL:
+    try:
+        url = httpx.URL(address)
+        host = url.host
+    except (httpx.InvalidURL, UnicodeError):
+        raise FeedDownError(f"The {what} address, '{address}', is not a web address.") from None
+    plain_allowed = not carries_secrets or host in _LOOPBACK
+    if not host or url.scheme not in (("https", "http") if plain_allowed else ("https",)):
+        raise FeedDownError(f"The {what} address, '{address}', must begin with https://.")
+    return url
+
+
+class Caller:
+    def __init__(self, name: str, pace: Pace, watch: Callable[[str], object]) -> None:
+        """`watch` is called often, with the reason for any delay. It raises StoppedError to cancel."""
+        self._name, self._pace, self._watch = name, pace, watch
+        self._called = False
+        try:
+            self._client = http.client(pace.timeout)
+        except (ValueError, ImportError, httpx.InvalidURL):  # the message would quote the proxy's password
+            raise FeedDownError("This computer's proxy setting cannot be used. It must name an HTTP proxy.") from None
+
+    def call(self, method: str, url: httpx.URL, **options: Any) -> Answer:
+        """Any answer but 429 or a server's fault is the caller's to judge."""
+        pause, why = self._pace.between if self._called else 0, ""
+        self._called = True
+        for attempt in range(TRIES):
+            self._pause(pause, why)
+            pause = max(self._pace.between, self._pace.first_retry * _BACK_OFF**attempt)
+            try:
+                answer = self._watched(lambda: self._send(method, url, options))
+            except (httpx.TimeoutException, TimeoutError):
+                cause = "did not answer in time"
+            except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+                # Only a failure to connect is quoted: other errors may repeat a header.
+                detail = str(error).rstrip(".") if isinstance(error, httpx.ConnectError | httpx.ProxyError) else ""
+                cause = f"could not be reached ({detail})" if detail else "broke off its answer"
+            else:
+                if answer.status != httpx.codes.TOO_MANY_REQUESTS and not httpx.codes.is_server_error(answer.status):
+                    return answer
+                cause = f"answered {answer.words}"
+                if answer.retry_after.isdecimal():
+                    if float(answer.retry_after) > _LONGEST_WAIT:
+                        raise FeedDownError(f"{self._name} {cause}, and asked to be left for {answer.retry_after} s.")
+                    pause = max(pause, float(answer.retry_after))
+            pause, why = min(pause, _LONGEST_WAIT), f"{self._name} {cause}; waiting to try again"
+        raise FeedDownError(f"{self._name} {cause}, {TRIES} times running. The next fetch carries on from here.")
+
+    def _pause(self, seconds: float, why: str) -> None:
+        self._watch(why)
+        while seconds > 0:
+            self._pace.sleep(min(seconds, _GLANCE_SECONDS))
+            seconds -= _GLANCE_SECONDS
+            self._watch(why)
+
+    def _watched(self, send: Callable[[], Answer]) -> Answer:
+        """A blocked socket cannot be interrupted, so the call has a thread of its own, which a cancel abandons."""
+        future: Future[Answer] = Future()
+
+        def run() -> None:
+            try:
+                future.set_result(send())
+            except Exception as error:
+                future.set_exception(error)
+
+        threading.Thread(target=run, name="feed", daemon=True).start()
+        while not wait([future], _GLANCE_SECONDS).done:
+            self._watch("")
+        return future.result()
+
+    def _send(self, method: str, url: httpx.URL, options: dict[str, Any]) -> Answer:
+        content, give_up = bytearray(), time.monotonic() + self._pace.timeout * _TIMEOUTS_PER_CALL
+        with self._client.stream(method, url, **options) as reply:
+            for piece in reply.iter_bytes():
+                content += piece
+                if time.monotonic() > give_up or self._client.is_closed:
+                    raise TimeoutError
+                if len(content) > _LARGEST_REPLY:
+                    raise RefusedError(f"{self._name} sent far more than any of ERCOT's reports holds.")
+            return Answer(reply.status_code, bytes(content), reply.headers.get("Retry-After", ""))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._client.close()
