@@ -29,4 +29,4 @@ def complete_series(
 def revision_counts(reader: Reader) -> dict[date, int]:
     """How many values have been set aside on each day that has any, newest first."""
     query = select(price_revisions.c.day, func.count()).group_by(price_revisions.c.day)
-    return dict(reader.connection.execute(query.order_by(price_revisions.c.day.desc())).tuples().all())
+    return {row[0]: row[1] for row in reader.connection.execute(query.order_by(price_revisions.c.day.desc()))}

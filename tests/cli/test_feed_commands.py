@@ -4,7 +4,7 @@ import pytest
 
 from qse_desk.ercot import secrets
 from tests.notice_support import extended, page
-from tests.public_reports import ACCOUNT, DAM, PublicReports, dam_rows, rt_rows, RT
+from tests.public_reports import ACCOUNT, DAM, RT, PublicReports, dam_rows, rt_rows
 
 DAY = date(2025, 1, 30)  # long past, since the command reads the real clock
 

@@ -1,7 +1,5 @@
-import json
 import logging
 import threading
-import zlib
 from datetime import timedelta
 
 import pytest
@@ -40,7 +38,10 @@ def test_the_window_arrives_in_pages_with_the_books_points_first(ercot, workspac
     ercot.page_rows = 200
     fetched = fetch(workspace, DAY)
     assert (fetched.gaps, fetched.problems) == ((), ())
-    assert (price(workspace, Market.DAM, "NODE_A", ago(2)), price(workspace, Market.RT, "HB_NORTH", ago(2))) == (127, 29.5)
+    assert (price(workspace, Market.DAM, "NODE_A", ago(2)), price(workspace, Market.RT, "HB_NORTH", ago(2))) == (
+        127,
+        29.5,
+    )
     tables = [(each.path, each.query.get("settlementPoint"), each.query["page"]) for each in loopback.requests[1:4]]
     assert tables == [(DAM, "NODE_A", "1"), (RT, "NODE_A", "1"), (RT, "NODE_A", "2")]
     assert len(ercot.asked("/token")) == 1

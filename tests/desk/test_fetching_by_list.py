@@ -1,4 +1,4 @@
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 
 import pytest
 
@@ -6,8 +6,9 @@ from qse_desk.desk import coverage, drafting, feeds, notices, prices
 from qse_desk.desk.coverage import Holding
 from qse_desk.desk.fetching.job import fetch
 from qse_desk.market.errors import RefusedError, StoppedError
+from qse_desk.market.practice import Practice
 from qse_desk.market.prices import Market
-from qse_desk.practice.demo import open_demo
+from qse_desk.store import kinds
 from tests.loopback import Reply
 from tests.notice_support import ABORTED, at
 from tests.public_reports import CORRECTION_HEADER, PublicReports, ago, dam_rows, rt_rows, zipped
@@ -61,7 +62,9 @@ def test_the_yearly_file_fills_older_days_at_hubs(ercot, workspace):
     ercot.set({"credit.history_days": 9})
     add(workspace, bid(id="B2", point="HB_NORTH"))
     ercot.post(13061, "RTMLZHBSPP_2025", NOON, b"")
-    year = ercot.post(13061, "RTMLZHBSPP_2026", NOON, zipped(RT_HEADER, [r for r in rt_rows(ago(9)) if "HB_NORTH" in r]))
+    year = ercot.post(
+        13061, "RTMLZHBSPP_2026", NOON, zipped(RT_HEADER, [r for r in rt_rows(ago(9)) if "HB_NORTH" in r])
+    )
     fetch(workspace, DAY)
     assert fetch(workspace, DAY).survey.held[ago(9)][Market.RT].lacking == ("NODE_A",)
     assert ercot.downloaded() == [year]
@@ -129,14 +132,16 @@ def test_an_address_that_is_not_one_is_named(ercot, workspace):
     assert fetch(workspace, DAY).problems == ("The report list address, 'list', must begin with https://.",)
 
 
-def test_nothing_is_fetched_while_the_feeds_are_off_or_in_practice(ercot, workspace, loopback, tmp_path, clock):
+def test_nothing_is_fetched_while_the_feeds_are_off_or_in_practice(ercot, workspace, loopback):
     feeds.switch(workspace, "feeds.report_list", False)
     with pytest.raises(RefusedError, match=r"Every feed is off.*set feeds.report_list on"):
         fetch(workspace, DAY)
-    with open_demo(tmp_path / "demo", clock) as demo:
-        PublicReports(loopback, demo).set({"feeds.report_list": "on"})
-        with pytest.raises(RefusedError, match="your own workspace"):
-            fetch(demo, DAY)
+    feeds.switch(workspace, "feeds.report_list", True)
+    with workspace.operation("practice", "Marked") as operation:
+        operation.put(kinds.PRACTICE, Practice(1, timedelta()))
+    workspace.read_practice_mark()
+    with pytest.raises(RefusedError, match="your own workspace"):
+        fetch(workspace, DAY)
     assert loopback.requests == []
 
 

@@ -102,8 +102,8 @@ def test_a_fetch_that_hangs_can_be_stopped_and_resumed(ercot, workspace, open_pa
     ercot.interfere = lambda request: released.wait(60) and None
     window, page = open_page()
     page.fetch.click()
-    qtbot.waitUntil(lambda: bool(ercot.asked("/api/np4-188-cd/dam_clear_price_for_cap")), timeout=60_000)
-    qtbot.waitUntil(window.status.work.isVisible, timeout=60_000)
+    qtbot.waitUntil(lambda: bool(ercot.asked("/api/np4-188-cd/dam_clear_price_for_cap")), timeout=20_000)
+    qtbot.waitUntil(window.status.work.isVisible, timeout=20_000)
     choose(window, "Stop fetching")
     tick(window)
     assert page.status.text().startswith("Stopped.")
