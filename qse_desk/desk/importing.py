@@ -12,7 +12,7 @@ from qse_desk.desk import book_files, credit_inputs, mappings, network, notices,
 from qse_desk.desk.arrivals import Arrival, contents_of, files_of, read, read_named, require_known, require_qse
 from qse_desk.desk.awards import put_awards
 from qse_desk.desk.drafting import apply_edits
-from qse_desk.desk.imported_drafts import imported_edits
+from qse_desk.desk.imported_drafts import ImportedEdit, imported_edits
 from qse_desk.desk.portfolio import enrol, put_resources
 from qse_desk.desk.workspace import Progress, Workspace, unwatched
 from qse_desk.formats.contents import REFUSED, SKIPPED, ReadFile
@@ -32,6 +32,7 @@ class ImportedFile(Struct, frozen=True):
     label: str
     rows: int
     note: str = ""
+    replaced: str = ""  # what it did to drafts that were there before
 
 
 class Imported(Struct, frozen=True):
@@ -68,6 +69,15 @@ def _store_awards(operation: Operation, file: ReadFile, original: str, qse: str 
     return (
         f"{left_out} Resources left out: import their AS offers to say whose they are" if left_out and not qse else ""
     )
+
+
+def _replaced(edits: Sequence[ImportedEdit], file: ReadFile) -> str:
+    mine = (edit for edit, source in edits if source is file) if file.contents.submissions else ()
+    lost = [
+        len(e.before.hours.keys() - e.after.hours.keys()) for e in mine if e.before and e.after and e.before != e.after
+    ]
+    dropping = f", dropping {sum(lost):,} hour{'s' * (sum(lost) != 1)}" if any(lost) else ""
+    return f"replaced {len(lost):,} draft{'s' * (len(lost) != 1)}{dropping}" if lost else ""
 
 
 def _keep(operation: Operation, arrivals: Sequence[Arrival], progress: Progress) -> list[tuple[ReadFile, str]]:
@@ -114,7 +124,8 @@ def store(
     with workspace.operation("import", summary) as operation:
         if everything.resources:
             _store_resources(operation, everything.resources)
-        apply_edits(operation, [each.edit for each in imported_edits(operation, files_of(arrivals))])
+        edits = imported_edits(operation, files_of(arrivals))
+        apply_edits(operation, [each.edit for each in edits])
         operation.put(kinds.PLANS, *everything.plans)
         operation.put(kinds.CRRS, *everything.crrs)
         operation.put(kinds.OBLIGATIONS, *everything.obligations)
@@ -132,7 +143,8 @@ def store(
                 notes.append(
                     file.refusals[0].cause if file.kind == REFUSED else f"refused rows: {len(file.refusals):,}"
                 )
-            report.append(ImportedFile(file.name, file.kind, file.label, file.rows, "; ".join(filter(None, notes))))
+            note, replaced = "; ".join(filter(None, notes)), _replaced(edits, file)
+            report.append(ImportedFile(file.name, file.kind, file.label, file.rows, note, replaced))
     days = {each.item.day for each in everything.submissions} | {each.item.day for each in everything.awards}
     return Imported(tuple(report), operation.changed, tuple(sorted(days)))
 

@@ -19,6 +19,7 @@ from qse_desk.formats import (
     notices,
     price_reports,
     results,
+    saved_ews_prices,
     unused_reports,
 )
 from qse_desk.formats.contents import (
@@ -54,7 +55,7 @@ LAYOUTS = (
     *gridstatus.LAYOUTS,
     *network_reports.LAYOUTS,
 )
-DOCUMENTS = (*book.DOCUMENTS, *results.DOCUMENTS, *credit.DOCUMENTS, *notices.DOCUMENTS)
+DOCUMENTS = (*book.DOCUMENTS, *results.DOCUMENTS, *credit.DOCUMENTS, *saved_ews_prices.DOCUMENTS, *notices.DOCUMENTS)
 _SAMPLE_ROWS = 200
 
 
@@ -166,6 +167,8 @@ def _read_table(sheet: Sheet, number: int, header: Header, layout: Layout, optio
     if conventions := table.conventions:
         file.remarks = list(filter(None, (sheet.remark, *conventions.remarks)))
         file.day_first, file.assumed_month_first = conventions.day_first, conventions.assumed_month_first
+    if file.contents.crrs and (row := table.first_repeat()):
+        file.remarks.append(f"row {row} repeats an earlier row and was added to it. Remove it if it is the same CRR")
     return file
 
 

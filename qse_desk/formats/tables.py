@@ -29,7 +29,7 @@ _RENAMED = {
     "deliverydate": ("operatingday", "operatingdate", "operday"),
     "hourending": ("he",),
     "repeatedhourflag": ("repeathourflag", "repeatedhour"),
-    "deliveryinterval": ("interval", "settlementinterval"),
+    "deliveryinterval": ("interval", "settlementinterval", "deliveryint"),
 }
 _DAY_FRACTION = re.compile(r"0?[.,]\d*[1-9]\d*")
 
@@ -164,6 +164,18 @@ class Table:
 
     def mask(self, column: str, test: Parser[bool]) -> Mask:
         return self.integers(column, test).astype(bool)
+
+    def first_repeat(self) -> int | None:
+        """The number of the first row that is the same as an earlier one in every column."""
+        rows = np.arange(len(self)) if self._rows is None else self._rows
+        first: dict[tuple[str, ...], int] = {}
+        for number, row in zip(self.numbers.tolist(), rows.tolist(), strict=True):
+            if (
+                first.setdefault(tuple(cells.text(found[codes[row]]) for codes, found in self._columns), number)
+                != number
+            ):
+                return int(number)
+        return None
 
     def _unreadable(self, column: str, parser: Parser[T]) -> RefusedError:
         if not (places := self.header.places(column)):

@@ -198,3 +198,42 @@ def test_the_books_own_layout_replaces_a_draft_whole(workspace, cli, tmp_path):
     drafting.save(workspace, "Expiry", [Edit(plain, replace(plain, expiry=timedelta(hours=-6)))])
     importing.import_files(workspace, [tmp_path / "out"])
     assert drafting.open_day(workspace, DAY).book.submissions() == [plain]
+
+
+def test_the_terminal_shows_a_conflict_between_two_files(cli, workspace):
+    for name, price in (("a.csv", 40), ("b.csv", 99)):
+        import_lines(workspace, DAM_HEADER, f"12/22/2026,1,P,{price},N", name=name)
+    asked = ("prices", "--day", DAY, "--market", "dam", "--point", "P")
+    ran = cli(*asked)
+    assert "40.00 (a.csv)" in ran.out
+    assert "hour 1, a.csv has 40.00 and b.csv has 99.00" in ran.err
+    assert [(each["set_aside"], each["in_force"]) for each in cli(*asked, "--json").json["revisions"]] == [
+        ("40.00", "99.00")
+    ]
+
+
+def test_the_terminal_says_when_an_import_drops_hours(cli, workspace, tmp_path):
+    add(workspace, bid("50@40", "1-2"))
+    ran = cli("import", write_lines(tmp_path / "b.csv", BID_HEADER, "12/22/2026,1,HB_NORTH,QABC,50,40,B1,N,V"))
+    assert "replaced 1 draft, dropping 1 hour" in ran.out
+
+
+def test_a_repeated_crr_row_is_pointed_out(workspace):
+    header, row = "Delivery Date,Hour Ending,Source,Sink,MW", "12/22/2026,1,A,B,15"
+    assert not import_lines(workspace, header, row, "12/22/2026,1,A,B,5").files[0].note
+    assert "row 3 repeats" in import_lines(workspace, header, row, row).files[0].note
+
+
+def test_a_saved_ews_reply_of_dam_prices(workspace):
+    def reply(ending, more=""):
+        times = f"<time>2026-12-22T00:00:00-06:00</time><ending>2026-12-22T{ending}:00-06:00</ending>"
+        return [("reply.xml", f"<SPPs><SPP>{times}<value1>43</value1>{more}<sp>HB_NORTH</sp></SPP></SPPs>".encode())]
+
+    for refused, cause in (
+        (reply("00:15"), "not a run of hours"),
+        (reply("01:00", "<value2>44</value2>"), "corrections"),
+    ):
+        with pytest.raises(RefusedError, match=cause):
+            importing.import_bytes(workspace, refused)
+    importing.import_bytes(workspace, reply("01:00"))
+    assert stored(workspace) == [("1", 43)]
