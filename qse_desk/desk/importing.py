@@ -10,8 +10,8 @@ from msgspec.structs import replace
 
 from qse_desk.desk import book_files, credit_inputs, mappings, network, notices, statements
 from qse_desk.desk.arrivals import Arrival, contents_of, files_of, read, read_named, require_known, require_qse
-from qse_desk.desk.awards import put_awards
 from qse_desk.desk.drafting import apply_edits
+from qse_desk.desk.imported_awards import store_awards
 from qse_desk.desk.imported_drafts import ImportedEdit, imported_edits
 from qse_desk.desk.portfolio import enrol, put_resources
 from qse_desk.desk.workspace import Progress, Workspace, unwatched
@@ -49,26 +49,6 @@ def _store_resources(operation: Operation, resources: Sequence[Resource]) -> Non
         for each in resources
     )
     put_resources(operation, (replace(stored.get(new.name, new), **f) for new, f in zip(resources, given, strict=True)))
-
-
-def _store_awards(operation: Operation, file: ReadFile, original: str, qse: str | None) -> str:
-    owners = {resource.name: resource.qse for resource in operation.all(kinds.RESOURCES)}
-
-    def owner(given: str, resource: str) -> str:
-        found = given or owners.get(resource, "")
-        return found if qse in (None, found) else ""
-
-    awards = [
-        replace(award, item=replace(award.item, qse=name), original=original)
-        for award in file.contents.awards
-        if (name := owner(award.item.qse, award.item.resource))
-    ]
-    scopes = [scope._replace(qse=owner(scope.qse, scope.resource)) for scope in file.contents.award_scopes]
-    put_awards(operation, awards, scopes)
-    left_out = len(file.contents.awards) - len(awards)
-    return (
-        f"{left_out} Resources left out: import their AS offers to say whose they are" if left_out and not qse else ""
-    )
 
 
 def _replaced(edits: Sequence[ImportedEdit], file: ReadFile) -> str:
@@ -132,13 +112,12 @@ def store(
         enrol(operation, (obligation.qse for obligation in everything.obligations))
         network.store_imported(operation, everything.records)
         kept = _keep(operation, arrivals, progress)
-        for (file, original), price_note in zip(kept, _store_prices(operation, kept, progress), strict=True):
-            notes = [price_note, *file.remarks]
+        stored = zip(kept, _store_prices(operation, kept, progress), store_awards(operation, kept, qse), strict=True)
+        for (file, original), price_note, award_notes in stored:
+            notes = [price_note, *award_notes, *file.remarks]
             if records := file.contents.records:
                 jobs = (book_files, credit_inputs, notices, statements)
                 notes += [job.store_imported(operation, records, original) for job in jobs]
-            if file.contents.awards:
-                notes.append(_store_awards(operation, file, original, qse))
             if file.refusals:
                 notes.append(
                     file.refusals[0].cause if file.kind == REFUSED else f"refused rows: {len(file.refusals):,}"

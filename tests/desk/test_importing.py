@@ -19,7 +19,18 @@ from qse_desk.market.submissions import Submission
 from qse_desk.market.terms import FuelMix, ThreePartTerms
 from qse_desk.store import kinds, price_merging
 from tests.formats.samples import text_of
-from tests.support import BID_HEADER, DAM_HEADER, DAY, RT_HEADER, D, add, bid, import_lines, write_lines
+from tests.support import (
+    BID_AWARD_HEADER,
+    BID_HEADER,
+    DAM_HEADER,
+    DAY,
+    RT_HEADER,
+    D,
+    add,
+    bid,
+    import_lines,
+    write_lines,
+)
 
 GOOD = "12/22/2026,01:00,HB_NORTH, 26.52,N"
 
@@ -237,3 +248,22 @@ def test_a_saved_ews_reply_of_dam_prices(workspace):
             importing.import_bytes(workspace, refused)
     importing.import_bytes(workspace, reply("01:00"))
     assert stored(workspace) == [("1", 43)]
+
+
+def test_the_award_files_of_one_import_are_one_set_which_a_later_import_replaces(workspace):
+    rows = ("1,P,QABC,-10,40,A1", "2,K,QABC,-10,46,A2", "2,P,QABC,-5,41,A1")
+    named = [(f"{n}.csv", text_of(BID_AWARD_HEADER, f"12/22/2026,{row}")) for n, row in enumerate(rows)]
+
+    def awarded():
+        with workspace.reading() as reader:
+            return {award.item.id: [each.mw for each in award.cleared] for award in reader.all(kinds.AWARDS, DAY)}
+
+    assert not any(file.note for file in importing.import_bytes(workspace, named).files)
+    assert awarded() == {"A1": [10, 5], "A2": [10]}
+    assert importing.import_bytes(workspace, named[1:2]).files[0].note.endswith("were removed: 1")
+    assert awarded() == {"A2": [10]}
+
+
+def test_load_resource_awards_with_no_known_owner_are_pointed_out(workspace):
+    lines = ("Delivery Date,Hour Ending,Load Resource Name,RegUp Awarded,RegUp MCPC", "12/22/2026,1,LD1,10,5")
+    assert "then this file again" in import_lines(workspace, *lines, qse="QABC").files[0].note
