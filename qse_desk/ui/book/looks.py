@@ -14,7 +14,6 @@ from qse_desk.ui.book.cells import summary
 from qse_desk.ui.session import Session
 
 FROM_ERCOT = "ERCOT"  # the rule of a finding that is one of ERCOT's remarks
-DELETED = "Deleted, live"
 TONES = {Severity.ERROR: "bad", Severity.WARNING: "warning"}
 PICTURES = {"bad": "error", "warning": "warning"}
 
@@ -60,8 +59,15 @@ def sentence(finding: Finding) -> str:
     return f"{finding.message.removesuffix('.')}{section}. {finding.remedy}".strip()
 
 
+def _entered_elsewhere(standing: Standing | None) -> bool:
+    """On ERCOT's site, or by another desk."""
+    return standing is not None and standing.sent is None
+
+
 def status_word(book: Book, item: Item) -> str:
-    return book.status(item).label if item in book.drafts else DELETED
+    if item in book.drafts:
+        return book.status(item).label
+    return "Entered elsewhere" if _entered_elsewhere(book.standings.get(item)) else "Deleted, live"
 
 
 def _worst(findings: Sequence[Finding]) -> str:
@@ -75,8 +81,9 @@ class RowLook:
         self._session, self._item, book = session, item, session.book
         self._standing = book.standings.get(item)
         self._deleted = item not in book.drafts
-        self._draft = book.submission(item) or Submission(item, {})
         self._live = self._standing.live if self._standing else None
+        self._foreign = self._deleted and _entered_elsewhere(self._standing)
+        self._draft = book.submission(item) or (self._live if self._foreign else None) or Submission(item, {})
         self._credit = session.credit.items.get(item) if session.credit else None
         self.findings = [*session.findings_of.get(item, ()), *(remarks(book, self._standing) if self._standing else ())]
 
@@ -85,7 +92,7 @@ class RowLook:
             return self._hour(column)
         if column == "status":
             picture, tone, _ = _STATUS_LOOKS.get(self._session.book.status(self._item), ("info", "muted", ""))
-            picture, tone = ("delete", "warning") if self._deleted else (picture, tone)
+            picture, tone = ("info" if self._foreign else "delete", "warning") if self._deleted else (picture, tone)
             return Cell(status_word(self._session.book, self._item), tone, picture, _worst(self.findings))
         if column == "exposure":
             if self._credit is None:
@@ -100,7 +107,7 @@ class RowLook:
         if column == "train":
             return Cell(self._session.portfolio.train(self._item), "muted")
         words = self._item.service_label if column == "service" else getattr(self._item, column)
-        return Cell(words, "muted" if self._deleted else "text", struck=self._deleted)
+        return Cell(words, "muted" if self._deleted else "text", struck=self._deleted and not self._foreign)
 
     def _hour(self, hour: Hour) -> Cell:
         terms, sent = self._draft.hours.get(hour), self._live.hours.get(hour) if self._live else None
@@ -139,7 +146,9 @@ class RowLook:
         return (finding for finding in self.findings if finding.rule != FROM_ERCOT)
 
     def _standing_lines(self) -> Iterator[str]:
-        if self._deleted:
+        if self._foreign:
+            yield "ERCOT holds it, and it was not sent from here. It can clear; sending the book does not cancel it."
+        elif self._deleted:
             yield "It is deleted here, and ERCOT still holds it, so it can clear. Cancel it there, or restore it."
         else:
             yield _STATUS_LOOKS.get(self._session.book.status(self._item), ("", "", ""))[2]
@@ -148,6 +157,6 @@ class RowLook:
             yield f"Differs from what was sent in HE {describe_hours(hours, self._item.day)}." if hours else ""
             yield "Its expiry differs from what was sent." if self._live.expiry != self._draft.expiry else ""
         if self._standing:
-            yield f"Last sent {text.moment(self._standing.sent_at)}."
+            yield "" if self._foreign else f"Last sent {text.moment(self._standing.sent_at)}."
             yield self._standing.note
             yield from (f"ERCOT said: {remark.text}" for remark in self._standing.remarks)

@@ -159,7 +159,9 @@ class BookPage(Page):
         if cell and cell[0] == self.model.blank:
             invitation = "Type the new row's names, then its hours. An ID is made up if you give none."
         elif cell and not focus:
-            invitation = "This is deleted here, and ERCOT still holds it. Cancel it there, or revert to what was sent."
+            invitation = (
+                "ERCOT holds this, and the book does not. Cancel it, or bring it in with Revert to what was sent."
+            )
         self.bar.follow()
         self.editor.show_focus(focus, invitation)
         self.chart.show_focus(focus)

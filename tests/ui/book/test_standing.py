@@ -85,6 +85,16 @@ def test_an_item_deleted_here_keeps_a_row_while_ercot_holds_it(trader, workspace
     assert me.model.items == []
 
 
+def test_an_item_entered_elsewhere_is_shown_as_ercot_holds_it_and_can_be_taken_in(trader, workspace):
+    with workspace.operation("sync", "Read back") as operation:
+        operation.put(kinds.STANDINGS, Standing(SENT.item, Status.ACCEPTED, None, SENT, MORNING, 1))
+    me = trader()
+    assert (me.cell(SENT, "status").words, me.cell(SENT, "1")[:2]) == ("Entered elsewhere", ("50 @ 40", "text"))
+    me.go(SENT)
+    me.window.trigger("Revert to what was sent")
+    assert me.stored() == {"B1 HB_NORTH": dict.fromkeys("123", "50@40")}
+
+
 def test_a_click_on_an_exposure_asks_for_its_working(trader, workspace, qtbot):
     load_prices(workspace, {"HB_NORTH": 100})
     me = trader(SENT)
