@@ -21,7 +21,7 @@ analysis = Analysis(
         *collect_submodules("keyring.backends"),
         *collect_submodules("tzdata"),
     ],
-    excludes=["tkinter", "pytest", "hypothesis", "mypy", "openpyxl", "pydantic", "PySide6.QtQml", "PySide6.QtQuick"],
+    excludes=["tkinter", "pytest", "hypothesis", "mypy", "openpyxl", "PySide6.QtQml", "PySide6.QtQuick"],
 )
 archive = PYZ(analysis.pure)
 # Windows gives a program either a console or none, so each use has its own.
