@@ -10,7 +10,7 @@ import typer
 from qse_desk.cli.options import Day, Json, Qse, open_workspace
 from qse_desk.cli.output import cents, finish, item_fields, money, print_json, print_table, say
 from qse_desk.desk import credit_comparing, credit_factors, credit_fitting
-from qse_desk.desk.credit import CreditPricer, CreditReport, sole_counter_party, supposing
+from qse_desk.desk.credit import CreditPricer, CreditReport, invalid_easing, sole_counter_party, supposing
 from qse_desk.desk.credit_fitting import Cut
 from qse_desk.desk.drafting import open_day
 from qse_desk.desk.portfolio import require_qse
@@ -123,8 +123,12 @@ def show_credit(
     require_qse(opened.portfolio, qse)
     report = CreditPricer(workspace, opened).report(opened.book, qse)
     shares = BREAKDOWNS[by](report.lines, opened.portfolio) if by else []
+    if invalid := invalid_easing(report, opened):
+        names = ", ".join(item.label for item in invalid[:5]) + (" and more" if invalid[5:] else "")
+        say(f"Warning: the estimate counts on credit freed by drafts that ERCOT would reject: {names}. Run `check`.")
     if as_json:
-        print_json(_report_fields(day, report) | ({"shares": list(map(_share, shares))} if by else {}))
+        leaning = {"leans_on_invalid": list(map(item_fields, invalid))}
+        print_json(_report_fields(day, report) | leaning | ({"shares": list(map(_share, shares))} if by else {}))
     elif by:
         print_table(
             ("QSE" if by is By.QSE else by.capitalize(), ">At ERCOT", ">Drafts add", ">Used", ">Rejected"), shares

@@ -16,7 +16,7 @@ from qse_desk.desk.workspace import Workspace
 from qse_desk.market.book import Book, Draft, Standing
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.money import ZERO, Total
-from qse_desk.market.portfolio import DEFAULT_COUNTER_PARTY
+from qse_desk.market.portfolio import DEFAULT_COUNTER_PARTY, Portfolio
 from qse_desk.market.prices import Market, PriceGrid
 from qse_desk.market.products import Item
 from qse_desk.market.rules import Override
@@ -127,6 +127,23 @@ class CreditReport:
     def over_limit(self) -> bool:
         """Through what cannot be rejected: obligations, exposure elsewhere, and what ERCOT has accepted."""
         return any(account.uses_more_than(Decimal(1)) for account in self.accounts)
+
+
+def eases_credit(line: ItemCredit, portfolio: Portfolio) -> bool:
+    """A draft that frees credit or may take a CRR. If ERCOT rejects it as invalid, the rest costs more than shown."""
+    path = line.item.source, line.item.sink
+    on_a_crr = bool(line.item.source) and any((crr.source, crr.sink) == path for crr in portfolio.crrs)
+    return line.stage is Stage.DRAFT and bool(line.accepted) and (on_a_crr or (line.exposure or ZERO) < 0)
+
+
+def invalid_easing(report: CreditReport, day: TradingDay) -> list[Item]:
+    """The drafts with errors that the estimate leans on."""
+    easing = [line.submission for line in report.items.values() if eases_credit(line, day.portfolio)]
+    if not easing:
+        return []
+    from qse_desk.protocols.validation import invalid  # most books have none, and start sooner without it
+
+    return invalid(easing, day.rules, day.portfolio)
 
 
 class CreditPricer:

@@ -9,6 +9,7 @@ from qse_desk.market.awards import Award, Cleared
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import Hour
 from qse_desk.store import kinds
+from qse_desk.ui.credit.gauge import CreditGauge
 from tests.support import DAY, D, add, bid, ercot, import_lines, load_prices, submission
 
 OBLIGATIONS = "Delivery Date,Hour Ending,QSE,Service,Obligation MW"
@@ -147,3 +148,14 @@ def test_ercots_sample_of_as_obligations_imports_and_is_never_priced_as_zero(cli
     assert cli("import", ercot("ews-samples", "valid", "ancillary-service-obligation-01-ASObligations.xml")).code == 0
     report = cli("credit", "--day", "2023-04-18", "--json").json
     assert (len(report["obligations"]), report["exposure"], report["partial"]) == (5, None, True)
+
+
+def test_credit_freed_by_an_invalid_draft_is_flagged_here_and_in_the_window(cli, workspace, open_window):
+    load_prices(workspace, {"P": 40}, {"P": 40})
+    cli("set", "credit.e2", "1")
+    offers = (("OK", "10@20"), ("BAD", "10@-900"))
+    add(workspace, *(submission("energy-only-offer", terms, id=name, point="P") for name, terms in offers))
+    ran = cli("credit", "--day", DAY, "--json")
+    assert [item["id"] for item in ran.json["leans_on_invalid"]] == ["BAD"]
+    assert "would reject: BAD P" in ran.err
+    assert "counts on 1 invalid draft" in open_window(workspace).findChild(CreditGauge).detail.text()

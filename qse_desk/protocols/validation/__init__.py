@@ -2,6 +2,6 @@
 
 from qse_desk.protocols.validation.catalogue import Check
 from qse_desk.protocols.validation.context import Context, History
-from qse_desk.protocols.validation.validator import Validator, validate
+from qse_desk.protocols.validation.validator import Validator, invalid, validate
 
-__all__ = ["Check", "Context", "History", "Validator", "validate"]
+__all__ = ["Check", "Context", "History", "Validator", "invalid", "validate"]

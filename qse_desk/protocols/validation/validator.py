@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
-from qse_desk.market.findings import Finding
+from qse_desk.market.findings import Finding, Severity
+from qse_desk.market.portfolio import Portfolio
 from qse_desk.market.products import Item, Product
+from qse_desk.market.rules import Rules
 from qse_desk.market.submissions import Submission
 from qse_desk.protocols.validation import single, together
 from qse_desk.protocols.validation.context import Context, Criteria
@@ -106,3 +108,9 @@ class Validator:
 
 def validate(submissions: Iterable[Submission], context: Context) -> list[Finding]:
     return Validator(context).findings(submissions)
+
+
+def invalid(submissions: Sequence[Submission], rules: Rules, portfolio: Portfolio) -> list[Item]:
+    """The items that ERCOT would reject."""
+    findings = validate(submissions, Context(rules, portfolio))
+    return list(dict.fromkeys(each.item for each in findings if each.severity is Severity.ERROR))

@@ -4,7 +4,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from qse_desk.desk.credit import CreditReport
+from qse_desk.desk.credit import CreditReport, eases_credit
+from qse_desk.market.findings import Severity
 from qse_desk.ui import text
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import STRETCH, column, label, row, set_tone
@@ -20,12 +21,14 @@ def _headline(report: CreditReport) -> str:
     return f"{text.money(report.remaining)} left"
 
 
-def _detail(report: CreditReport) -> str:
+def _detail(report: CreditReport, invalid: int) -> str:
     parts = ["no limit set" if report.limit is None else f"of {text.money(report.limit).removesuffix('.00')}"]
     if report.rejected:
         parts.append(f"{report.rejected:,} would be rejected")
     if report.used.partial:
         parts.append(f"partial: {report.used.unpriced:,} not priced")
+    if invalid:
+        parts.append(f"counts on {text.count(invalid, 'invalid draft')}")
     if report.near_limit and len(parts) == 1:
         parts.append("over the limit" if report.over_limit else "near the limit")
     return " · ".join(parts)
@@ -51,17 +54,24 @@ class CreditGauge(QWidget):
         top = row(label("Credit, estimated", "caption"), STRETCH, self.headline)
         self.setLayout(column(top, self.bar, row(STRETCH, self.detail), gap=2))
         session.credit_changed.connect(self._refresh)
+        session.findings_changed.connect(self._refresh)
         self._refresh()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() is Qt.MouseButton.LeftButton:
             self.clicked.emit()
 
+    def _invalid_easing(self, report: CreditReport) -> int:
+        session = self._session
+        invalid = {each.item for each in session.findings if each.severity is Severity.ERROR}
+        return sum(eases_credit(report.items[item], session.portfolio) for item in invalid if item in report.items)
+
     def _refresh(self) -> None:
         report = self._session.credit
+        invalid = self._invalid_easing(report) if report else 0
         self.headline.setText(_headline(report) if report else "…")
-        self.detail.setText(_detail(report) if report else " ")
+        self.detail.setText(_detail(report, invalid) if report else " ")
         self.bar.setValue(round((report.share_used or 0) * _STEPS) if report else 0)
-        tone = tone_of(report) if report else ""
+        tone = (tone_of(report) if report else "") or ("warning" if invalid else "")
         set_tone(self.bar, tone)
         set_tone(self.detail, tone)
