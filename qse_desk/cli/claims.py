@@ -71,7 +71,7 @@ def _report(case: Case, as_json: bool) -> None:
         )
     for warning in (*case.warnings, *([f"Provisional. {case.provisional}"] if case.provisional else [])):
         say(warning)
-    finish(needs_attention=bool(case.unmet or case.warnings))
+    finish(needs_attention=not case.eligible or relief.total.partial)
 
 
 @commands.command("claim")

@@ -26,6 +26,7 @@ from qse_desk.protocols.clearing.engine import linked_by
 from qse_desk.protocols.relief import caveats, eligibility, holdings, quantities
 from qse_desk.protocols.relief.bus_prices import bus_price
 from qse_desk.protocols.timeline import Timeline
+from qse_desk.protocols.validation import invalid
 from qse_desk.store import kinds, past
 from qse_desk.store.price_reading import day_prices, price_grid, revised_prices, series_names
 from qse_desk.store.reader import Reader
@@ -178,6 +179,7 @@ def assess(reader: Reader, claim: Claim, now: datetime) -> Case:
         awards_known=all(item.product in products or within(item, scopes) for item in no_award),
         de_energized=on_list if network.de_energized else None,
     )
+    drafted = [each.submission for each in held if each.proof is Proof.DRAFT]
     return Case(
         claim=claim,
         practice=bool(reader.all(kinds.PRACTICE)),
@@ -192,6 +194,6 @@ def assess(reader: Reader, claim: Claim, now: datetime) -> Case:
         before_correction=quantities.relief(claim, uncorrected).total if uncorrected else None,
         bus_prices=tuple(_bus_prices(reader, claim, points, network)) if claim.ground is Ground.DE_ENERGIZED else (),
         chronology=tuple(sorted(_chronology(claim, timeline, held, now), key=lambda event: event.at)),
-        warnings=tuple(caveats.warnings(claim, listed, relief, conflicts)),
+        warnings=tuple(caveats.warnings(claim, listed, relief, conflicts, invalid(drafted, timeline.rules, portfolio))),
         assumptions=tuple(caveats.assumptions(claim, listed, basis, relief, no_award)),
     )

@@ -204,6 +204,19 @@ def test_removing_the_sample_book(cli, tmp_path):
     assert {name: float(found[name]) for name in expected} == pytest.approx(
         {k: float(v) for k, v in expected.items()}, abs=0.5
     )
-    assert (ran.code, "The net is a charge" in ran.err) == (1, True)
+    assert (ran.code, "The net is a charge" in ran.err) == (0, True)
     assert cli("evidence", "C1", "--out", tmp_path / "pack.zip").code == 0
     assert cli("verify", tmp_path / "pack.zip", "--json").json["total"] == ran.json["total"]
+
+
+def test_an_award_above_what_would_clear_is_not_reversed(market):
+    add(market, sale(), dear := sale("20@90", "O2"))
+    award(market, dear, 20)
+    assert amounts(case_of(market)) == {"DAMSQSEAMT": -700}
+
+
+def test_a_draft_that_ercot_would_have_rejected_is_named(market):
+    add(market, sale(), sale("100@-900", "O2"))
+    assert [each for each in case_of(market).warnings if "rejected" in each] == [
+        "ERCOT would have rejected these drafts as they stand, and they are counted: O2 P."
+    ]

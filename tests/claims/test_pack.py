@@ -78,6 +78,8 @@ def test_verify_names_each_altered_missing_or_added_file(pack, tmp_path, cli):
     ran = cli("verify", repack(tmp_path / "x.zip", files | {"extra.txt": b""}, new_manifest=True), "--json")
     assert (ran.code, ran.json["faults"]) == (1, ["extra.txt was added."])
     assert cli("verify", tmp_path / "rt.csv").code == 2
+    (tmp_path / "cut.zip").write_bytes(pack.read_bytes()[:3000])
+    assert cli("verify", tmp_path / "cut.zip", "--json").json["intact"] is False
 
 
 @pytest.mark.parametrize(

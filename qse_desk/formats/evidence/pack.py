@@ -103,6 +103,8 @@ def unzipped(name: str, content: bytes) -> tuple[dict[str, bytes], list[str]]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(content))
     except (zipfile.BadZipFile, NotImplementedError, ValueError) as error:
+        if content.startswith(b"PK"):
+            return {}, [f"{name} is cut short or damaged."]
         raise RefusedError(f"{name} is not a zip, so it is not an evidence pack.") from error
     with archive:
         members = [member for member in archive.infolist() if not member.is_dir()]

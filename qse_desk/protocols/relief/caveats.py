@@ -31,7 +31,11 @@ def provisional(timeline: Timeline, relief: Relief, now: datetime) -> str:
     return ""
 
 
-def warnings(claim: Claim, listed: Sequence[Listed], relief: Relief, conflicts: int) -> Iterator[str]:
+def warnings(
+    claim: Claim, listed: Sequence[Listed], relief: Relief, conflicts: int, invalid: Collection[Item]
+) -> Iterator[str]:
+    if invalid:
+        yield f"ERCOT would have rejected these drafts as they stand, and they are counted: {_named(invalid)}."
     if (total := relief.total).known > 0:
         yield (
             f"The net is a charge: if it is granted, {claim.qse} pays {dollars(total.known)}. "

@@ -87,14 +87,12 @@ def positions(basis: Basis) -> list[Position]:
 
 
 def claimed(claim: Claim, basis: Basis, everything: Sequence[Position]) -> list[Position]:
-    """With them comes any award that they would have displaced, since capacity cannot be sold twice."""
+    """An award stands, unless a claimed offer would have displaced it: capacity cannot be sold twice."""
     items, hours, portfolio = set(claim.items), set(claim.hours), basis.portfolio
-    own = [each for each in everything if each.item in items and each.hour in hours]
+    own = [each for each in everything if each.item in items and each.hour in hours and (each.mw or ZERO) >= 0]
     taken = {(link, each.hour) for each in own if each.mw and (link := linked_by(each.item, portfolio))}
     return own + [
-        each
-        for each in everything
-        if each.item not in items and (each.mw or ZERO) < 0 and (linked_by(each.item, portfolio), each.hour) in taken
+        each for each in everything if (each.mw or ZERO) < 0 and (linked_by(each.item, portfolio), each.hour) in taken
     ]
 
 
