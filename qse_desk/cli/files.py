@@ -38,6 +38,7 @@ def prices(
     day: Day,
     market: Annotated[Market, typer.Option()],
     point: Annotated[str, typer.Option(help="A Settlement Point, or REGUP, REGDN, RRS, ECRS or NSPIN.")],
+    qse: Qse = None,  # accepted so that a script can pass it to every command; prices belong to no QSE
     as_json: Json = False,
 ) -> None:
     """Show the prices in force, and any other value on record for the same interval."""
