@@ -52,12 +52,14 @@ class ApiRoute:
     def _take(self, report: Report, table: str, filters: dict[str, str]) -> bool:
         """Whether there were rows, and all of them came."""
         rows = self._api.rows(report, table, filters)
-        name = " ".join(("Public API", report.emil, *dict.fromkeys(filters.values())))
+        first, last = filters["deliveryDateFrom"], filters.get("deliveryDateTo")
+        days = f"since {first}" if not last else first if first == last else f"{first} to {last}"
+        name = " ".join(filter(None, ("Public API", report.emil, filters.get("settlementPoint"), days)))
         self._run.store(report, [(f"{name} page {n}.json", page) for n, page in enumerate(rows.pages, 1)])
         if rows.received < rows.promised:
             self._run.problems.append(
-                f"{report.label}: the Public API sent {rows.received:,} of {rows.promised:,} rows from "
-                f"{filters['deliveryDateFrom']}. They will be asked for again."
+                f"{report.label}: the Public API sent {rows.received:,} of {rows.promised:,} rows ({days}). "
+                "They will be asked for again."
             )
         return rows.received >= rows.promised > 0
 

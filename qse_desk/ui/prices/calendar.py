@@ -22,7 +22,7 @@ from qse_desk.ui.widgets.table import LEFT, RIGHT, Index
 # The icon and the colour of each holding.
 LOOKS = {
     Holding.WHOLE: ("check", "good"),
-    Holding.SOME_SERIES: ("check", "accent"),
+    Holding.SOME_SERIES: ("some-points", "accent"),
     Holding.PART: ("warning", "warning"),
     Holding.MISSING: ("close", "bad"),
     Holding.NOT_YET: ("clock", "muted"),

@@ -25,6 +25,7 @@ from qse_desk.ui.widgets.table import Column, RecordTable
 
 _SPANS = {"This day": 1, "7 days": 7, "30 days": 30}
 _MOST_TICKS = 8
+_SCROLL_BAR = 18
 
 
 class _Shown(NamedTuple):
@@ -77,7 +78,6 @@ class ComparisonView(Page):
         self.caption, self._hour = label(role="muted"), label(role="heading")
         self.hours, self.sources = RecordTable("prices", _HOURS), RecordTable("price-sources", _QUOTES, self._hour)
         self.hours.chosen.connect(self._show_sources)
-        self.hours.setFixedWidth(430)
         self.chart = Chart("", "$")
         right = column(self.chart, self.sources)
         right.setStretch(0, 1)
@@ -131,7 +131,10 @@ class ComparisonView(Page):
         self.sink.setEnabled(not is_service(shown.name))
         self.caption.setText(self._caption(shown))
         before = self.hours.current()
+        self.hours.view.showColumn(0)  # so that it is measured
         self.hours.set_records(shown.hours)
+        self.hours.view.setColumnHidden(0, len(shown.hours) <= len(Hour))  # one day needs no date
+        self.hours.setFixedWidth(self.hours.view.horizontalHeader().length() + _SCROLL_BAR)
         rows = self.hours.model.rows
         same = (n for n, each in enumerate(rows) if before and (each.day, each.hour) == (before.day, before.hour))
         self.sources.set_records([])
@@ -162,3 +165,6 @@ class ComparisonView(Page):
         ):
             if any(value is not None for value in values):
                 self.chart.line(across, values, name, tone)
+        if known := [float(price) for each in hours for price in (each.dam, each.real_time) if price is not None]:
+            low, high = min(known), max(known)
+            self.chart.plot.setYRange(low, high + ((high - low) or 1) / 5)  # room for the legend
