@@ -64,7 +64,7 @@ class PublicReports:
         self.table(DAM, DAM_HEADER, [row for day in self.days for row in dam_rows(day)])
         self.table(RT, RT_HEADER, [row for day in over for row in rt_rows(day)])
         self.table("/api/np4-188-cd/dam_clear_price_for_cap", "deliveryDate,hourEnding,ancillaryType,MCPC,DSTFlag", [[str(d), f"{h}:00", s, 5, False] for d in self.days for h in HOURS for s in SERVICES])  # fmt: skip
-        self.table("/api/np6-331-cd/rt_clear_price_cap", "deliveryDate,deliveryHour,deliveryInterval,repeatHourFlag,ASType,MCPC", [[str(d), h, q, False, s, 4] for d in over for h in HOURS for q in QUARTERS for s in SERVICES])  # fmt: skip
+        self.table("/api/np6-331-cd/rt_clear_price_cap", "deliveryDate,deliveryHour,deliveryInt,repeatHourFlag,ASType,MCPC", [[str(d), h, q, False, s, 4] for d in over for h in HOURS for q in QUARTERS for s in SERVICES])  # fmt: skip
         self.table("/api/np4-523-cd/dam_system_lambda", "deliveryDate,hourEnding,systemLambda,DSTFlag", [])
         self.table("/api/np4-200-cd/dam_de_energized_spbc", "deliveryDate,hourEnding,settlementPoint,DSTFlag", [[str(DAY), "01:00", "NODE_B", False]])  # fmt: skip
         self.table("/api/np4-158-sg/dam_essps", "deliveryDate,hourEnding,settlementPoint,groupIndex,DSTFlag", [[str(DAY), "01:00", p, 1, False] for p in POINTS[1:]])  # fmt: skip

@@ -7,6 +7,7 @@ import pytest
 from qse_desk.desk import coverage, feeds, network, prices
 from qse_desk.desk.fetching.job import fetch, next_fetch
 from qse_desk.ercot import secrets
+from qse_desk.ercot.feeds.calls import checked_address
 from qse_desk.market.errors import RefusedError, StoppedError
 from qse_desk.market.feeds import SignIn
 from qse_desk.market.hours import Hour
@@ -244,3 +245,9 @@ def test_the_next_fetch_backs_off_and_watches_for_the_dam(ercot, workspace, cloc
     assert next_fetch(at("09:00"), fetched, 0) == at("12:30")
     assert next_fetch(at("12:30"), fetched, 0) == at("12:40")
     assert next_fetch(at("23:00"), fetched, 0) == at("23:00") + timedelta(minutes=90)
+
+
+def test_a_password_never_crosses_a_network_in_the_clear():
+    assert checked_address("API", "https://api.invalid/reports", carries_secrets=True).path == "/reports"
+    with pytest.raises(RefusedError, match="must begin with https"):
+        checked_address("API", "http://api.invalid/reports", carries_secrets=True)

@@ -1,9 +1,11 @@
 """A calendar of the credit window, with a mark for each market's prices on each day."""
 
-from datetime import date, timedelta
+from collections.abc import Mapping
+from datetime import date
+from typing import NamedTuple
 
 from PySide6.QtCore import QRect, Qt, Signal
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QFont, QPainter
 from PySide6.QtWidgets import (
     QHeaderView,
     QStyle,
@@ -29,8 +31,7 @@ LOOKS = {
     Holding.NONE: ("info", "muted"),
 }
 _FILLS = {"accent": "selection", "muted": "grid"}
-_SHORT = dict(zip(MARKETS, ("DAM", "RT", "AS", "RT AS"), strict=True))
-_DAY = Qt.ItemDataRole.UserRole
+_SHORT = ("DAM", "RT", "AS", "RT AS")  # MARKETS
 _WEEK = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _PAD, _HEADING, _CHIP, _ICON = 4, 20, 19, 11
 
@@ -43,49 +44,71 @@ def describe(held: Held) -> str:
     return f"{held.holding}: " + (counted if held.complete == held.series else f"{held.complete:,} of {counted} whole")
 
 
+class _Look(NamedTuple):
+    """All that a day's cell shows."""
+
+    day: date
+    on_screen: bool
+    flag: tuple[str, str] | None  # its words and colour
+    chips: tuple[tuple[str, str], ...]  # for each market, an icon and a colour
+    words: str
+
+
+def _look(survey: Survey, day: date) -> _Look:
+    held, states = survey.held[day], {survey.state(day, market) for market in POINT_MARKETS}
+    flags = (
+        (PriceState.UNDER_INVESTIGATION in states, "In review", "bad"),
+        (day in survey.revised, "Changed", "warning"),
+        (PriceState.PROVISIONAL in states, "Not final", "muted"),
+    )
+    chips = tuple(
+        (picture, "muted" if held[market].is_gap and not survey.needs(market) else tone)
+        for market in MARKETS
+        for picture, tone in [LOOKS[held[market].holding]]
+    )
+    words = "\n".join([text.day(day), *(f"{market.label}: {describe(held[market])}" for market in MARKETS)])
+    return _Look(day, day == survey.day, next(((w, tone) for up, w, tone in flags if up), None), chips, words)
+
+
+def _draw(painter: QPainter, cell: QRect, font: QFont, look: _Look) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    inside = cell.adjusted(_PAD, 2, -_PAD, -_PAD)
+    heading = QRect(inside.left() + 2, inside.top(), inside.width() - 4, _HEADING)
+    font.setBold(look.on_screen)
+    painter.setFont(font)
+    painter.setPen(theme.colour("accent" if look.on_screen else "text"))
+    painter.drawText(heading, LEFT, f"{look.day.day} {look.day:%b}")
+    font.setBold(False)
+    font.setPixelSize(10)
+    painter.setFont(font)
+    if look.flag:
+        painter.setPen(theme.colour(look.flag[1]))
+        painter.drawText(heading, RIGHT, look.flag[0])
+    width = (inside.width() - 2) // 2
+    for n, (name, (picture, tone)) in enumerate(zip(_SHORT, look.chips, strict=True)):
+        chip = QRect(inside.left() + n % 2 * (width + 2), heading.bottom() + 2 + n // 2 * (_CHIP + 2), width, _CHIP)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(theme.colour(_FILLS.get(tone, f"{tone}_soft")))
+        painter.drawRoundedRect(chip, 4, 4)
+        theme.icon(picture, tone).paint(painter, QRect(chip.left() + 3, chip.top() + 4, _ICON, _ICON))
+        painter.setPen(theme.colour(tone))
+        painter.drawText(chip.adjusted(_ICON + 5, 0, 0, 0), LEFT, name)
+
+
 class _DayPainter(QStyledItemDelegate):
-    survey: Survey
+    def __init__(self, parent: QTableWidget, looks: Mapping[int, _Look]) -> None:
+        super().__init__(parent)
+        self._looks = looks
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        if not (ordinal := index.data(_DAY)):
-            return
-        day, survey = date.fromordinal(ordinal), self.survey
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.setPen(theme.colour("accent"))
-            painter.drawRoundedRect(option.rect.adjusted(1, 1, -1, -1), 4, 4)
-        inside, font = option.rect.adjusted(_PAD, 2, -_PAD, -_PAD), painter.font()
-        heading = QRect(inside.left() + 2, inside.top(), inside.width() - 4, _HEADING)
-        font.setBold(day == survey.day)
-        painter.setFont(font)
-        painter.setPen(theme.colour("accent" if day == survey.day else "text"))
-        painter.drawText(heading, LEFT, f"{day.day} {day:%b}")
-        font.setBold(False)
-        font.setPixelSize(10)
-        painter.setFont(font)
-        states = {survey.state(day, market) for market in POINT_MARKETS}
-        flags = (
-            (PriceState.UNDER_INVESTIGATION in states, "In review", "bad"),
-            (day in survey.revised, "Changed", "warning"),
-            (PriceState.PROVISIONAL in states, "Not final", "muted"),
-        )
-        if flag := next((each for each in flags if each[0]), None):
-            painter.setPen(theme.colour(flag[2]))
-            painter.drawText(heading, RIGHT, flag[1])
-        width = (inside.width() - 2) // 2
-        for n, market in enumerate(MARKETS):
-            chip = QRect(inside.left() + n % 2 * (width + 2), heading.bottom() + 2 + n // 2 * (_CHIP + 2), width, _CHIP)
-            held = survey.held[day][market]
-            picture, tone = LOOKS[held.holding]
-            tone = "muted" if held.is_gap and not survey.needs(market) else tone
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(theme.colour(_FILLS.get(tone, f"{tone}_soft")))
-            painter.drawRoundedRect(chip, 4, 4)
-            theme.icon(picture, tone).paint(painter, QRect(chip.left() + 3, chip.top() + 4, _ICON, _ICON))
-            painter.setPen(theme.colour(tone))
-            painter.drawText(chip.adjusted(_ICON + 5, 0, 0, 0), LEFT, _SHORT[market])
-        painter.restore()
+        if look := self._looks.get(index.row() * len(_WEEK) + index.column()):
+            painter.save()
+            _draw(painter, option.rect, painter.font(), look)
+            if option.state & QStyle.StateFlag.State_Selected:
+                painter.setPen(theme.colour("accent"))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRoundedRect(option.rect.adjusted(1, 1, -1, -1), 4, 4)
+            painter.restore()
 
 
 class Calendar(QTableWidget):
@@ -94,8 +117,8 @@ class Calendar(QTableWidget):
 
     def __init__(self) -> None:
         super().__init__(0, len(_WEEK))
-        self._painter = _DayPainter(self)
-        self.setItemDelegate(self._painter)
+        self._looks: dict[int, _Look] = {}  # by cell, counted along the rows
+        self.setItemDelegate(_DayPainter(self, self._looks))
         self.setAccessibleName("Prices on record, by day")
         self.setHorizontalHeaderLabels(_WEEK)
         self.verticalHeader().hide()
@@ -110,24 +133,26 @@ class Calendar(QTableWidget):
 
     @property
     def day(self) -> date | None:
-        ordinal = self.currentIndex().data(_DAY)
-        return date.fromordinal(ordinal) if ordinal else None
+        look = self._looks.get(self.currentRow() * len(_WEEK) + self.currentColumn())
+        return look.day if look else None
 
-    def show_survey(self, survey: Survey, chosen: date) -> None:
-        self._painter.survey = survey
-        first = min(survey.held)
-        monday = first - timedelta(days=first.weekday())
-        self.setRowCount(0)
-        self.setRowCount((survey.day - monday).days // len(_WEEK) + 1)
-        for n in range(self.rowCount() * len(_WEEK)):
-            day, item = monday + timedelta(days=n), QTableWidgetItem()
-            item.setFlags(Qt.ItemFlag.NoItemFlags)
-            self.setItem(*divmod(n, len(_WEEK)), item)
-            if day in survey.held:
-                words = "\n".join([text.day(day), *(f"{m.label}: {describe(survey.held[day][m])}" for m in MARKETS)])
-                item.setFlags(Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable)
-                item.setData(_DAY, day.toordinal())
-                item.setData(Qt.ItemDataRole.AccessibleTextRole, words)
-                item.setToolTip(text.tip(words))
-                if day == chosen:
-                    self.setCurrentItem(item)
+    def show_survey(self, survey: Survey) -> None:
+        """Only the days that changed are drawn again, since a fetch brings news many times a minute."""
+        lead = min(survey.held).weekday()
+        looks = {lead + n: _look(survey, day) for n, day in enumerate(survey.held)}
+        if moved := [each.day for each in self._looks.values()] != list(survey.held):
+            self._looks.clear()
+            self.setRowCount(0)
+            self.setRowCount(max(looks) // len(_WEEK) + 1)
+            for cell in range(self.rowCount() * len(_WEEK)):
+                item, flag = QTableWidgetItem(), Qt.ItemFlag
+                item.setFlags(flag.ItemIsEnabled | flag.ItemIsSelectable if cell in looks else flag.NoItemFlags)
+                self.setItem(*divmod(cell, len(_WEEK)), item)
+        for cell, look in looks.items():
+            if look != self._looks.get(cell) and (shown := self.item(*divmod(cell, len(_WEEK)))):
+                self._looks[cell] = look
+                shown.setData(Qt.ItemDataRole.AccessibleTextRole, look.words)
+                shown.setToolTip(text.tip(look.words))
+                self.update(self.indexFromItem(shown))
+        if moved:
+            self.setCurrentCell(*divmod(max(looks), len(_WEEK)))

@@ -28,6 +28,7 @@ class CoverageView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._survey: Survey | None = None
+        self._shown: object = None  # the gaps on screen, and the theme that the legend was drawn in
         self.calendar = Calendar()
         self.calendar.day_chosen.connect(self._show_day)
         self._title, self.details = label(role="heading"), label(role="caption", wrap=True)
@@ -42,9 +43,14 @@ class CoverageView(QWidget):
         self.setLayout(row(column(self.calendar, row(*legend, STRETCH, gap=14)), panel, gap=12))
 
     def show_survey(self, survey: Survey, gaps: Sequence[Gap]) -> None:
-        same = self._survey is not None and self._survey.day == survey.day and self.calendar.day in survey.held
         self._survey = survey
-        self.calendar.show_survey(survey, (same and self.calendar.day) or survey.day)
+        self.calendar.show_survey(survey)
+        self._show_day(self.calendar.day or survey.day)
+        if (gaps, theme.colour("text")) != self._shown:
+            self._shown = gaps, theme.colour("text")
+            self._show_gaps(gaps)
+
+    def _show_gaps(self, gaps: Sequence[Gap]) -> None:
         for holding, mark in self._marks.items():
             mark.setPixmap(theme.icon(*LOOKS[holding]).pixmap(14))
         cards = [self._card(gap) for gap in sorted(gaps, key=lambda gap: not gap.needed)]
