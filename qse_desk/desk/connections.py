@@ -163,7 +163,7 @@ def has_keyring() -> bool:
 
 def exchanges(workspace: Workspace, day: date, qse: str | None = None) -> list[Exchange]:
     with workspace.reading() as reader:
-        return sorted(reader.all(EXCHANGES, day, qse), key=lambda exchange: exchange.at)
+        return sorted(reader.all(EXCHANGES, day, qse), key=lambda exchange: (exchange.entry, exchange.at))
 
 
 def message(workspace: Workspace, sha256: str) -> bytes:

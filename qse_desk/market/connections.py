@@ -56,3 +56,4 @@ class Exchange(Struct, frozen=True, omit_defaults=True):
     request: str  # SHA-256
     reply: str = ""  # blank until a reply has come
     outcome: str = "No reply recorded"
+    entry: int = 0  # in the journal, which orders those of one instant

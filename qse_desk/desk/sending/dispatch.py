@@ -85,7 +85,7 @@ class _Sender:
             self._require_same_profile(first)
             sha256, before = first.keep(f"{request.verb}-request.xml", signed.content), _stored(first, day)
             intended = [states.behind(each, sha256) for each in intend(before)]
-            exchange = Exchange(profile.qse, day, profile.environment, first.at, summary, sha256)
+            exchange = Exchange(profile.qse, day, profile.environment, first.at, summary, sha256, entry=first.number)
             first.put(kinds.STANDINGS, *intended)
             first.put(EXCHANGES, exchange)
         failure: CallError | None = None

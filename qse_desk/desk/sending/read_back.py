@@ -54,7 +54,10 @@ def keep(operation: Operation, client: Client, day: date, summary: str, answer: 
     """Keep a question and its answer, and return the answer's SHA-256."""
     request, reply = operation.keep("get-request.xml", answer.request), operation.keep("get-reply.xml", answer.content)
     qse, environment = client.profile.qse, client.profile.environment
-    operation.put(EXCHANGES, Exchange(qse, day, environment, operation.at, summary, request, reply, answer.reply.words))
+    exchange = Exchange(
+        qse, day, environment, operation.at, summary, request, reply, answer.reply.words, operation.number
+    )
+    operation.put(EXCHANGES, exchange)
     return reply
 
 
@@ -248,8 +251,8 @@ def _store(workspace: Workspace, reading: _ReadBack) -> None:
         operation.put(kinds.STANDINGS, *results)
 
 
-def read_back(workspace: Workspace, client: Client, day: date, log: Log) -> datetime | None:
-    """Returns the time by ERCOT's clock, or None if the read-back could not be finished."""
+def read_back(workspace: Workspace, client: Client, day: date, log: Log, *, search: bool = False) -> datetime | None:
+    """Returns the time by ERCOT's clock, or None if it could not finish. A search covers unsent products too."""
     with locks.held(workspace.folder / SENDING_LOCK) as idle:
         trading_day = open_day(workspace, day)
     qse, book, reading = client.profile.qse, trading_day.book, None
@@ -260,6 +263,8 @@ def read_back(workspace: Workspace, client: Client, day: date, log: Log) -> date
         reading = _ReadBack(client, trading_day, log, now, now - ours)
         for code, product in {kind.code: product for product, kind in mrids.BID_TYPES.items()}.items():
             standings = {i: each for i, each in book.standings.items() if i.qse == qse and _code(i) == code}
+            if not standings and not search:
+                continue
             if not idle and any(each.status is Status.UNKNOWN for each in standings.values()):
                 continue  # a request is on its way, and its sender will record the answer
             drafts = {each.item: each for each in book.submissions(qse) if _code(each.item) == code}

@@ -30,7 +30,7 @@ def sync(lines: Lines, day: date, qse: str | None = None) -> Outcome:
     profiles = _profiles(workspace, qse).values()
     lines.open_all(profiles)
     for client in map(lines.to, profiles):
-        if now := read_back(workspace, client, day, log):
+        if now := read_back(workspace, client, day, log, search=True):
             Collector(workspace, client, settings.rules(workspace, day), log).everything(now)
     if not log.reached:
         raise RefusedError(" ".join(log.problems))

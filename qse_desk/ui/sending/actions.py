@@ -44,8 +44,7 @@ class Actions(QObject):
     def send(self, items: Sequence[Item] | None = None) -> None:
         from qse_desk.ui.sending.review import ReviewDialog
 
-        if focused := self._window.focusWidget():
-            focused.clearFocus()  # a cell that is still being typed in is saved
+        self._session.finish_typing()
         if self._is_connected():
             wanted = Wanted(self._session.day, self._session.qse, None if items is None else frozenset(items))
             ReviewDialog(self._window, self._link, wanted).open()

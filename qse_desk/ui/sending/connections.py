@@ -121,8 +121,9 @@ class ConnectionsSection(Page):
         for each in (add, *self._changes):
             each.setVisible(not is_practice)
         self.result = label(wrap=True)
+        self.result.hide()
         advice = label(_PRACTICE_ADVICE if is_practice else _ADVICE, "muted", wrap=True)
-        layout = column(label("Connections", "title"), advice, self.table, self.result, gap=10)
+        layout = column(label("Connections", "title"), advice, self.result, self.table, gap=10)
         layout.setStretchFactor(self.table, 1)
         self.setLayout(layout)
 
@@ -140,7 +141,7 @@ class ConnectionsSection(Page):
         self.table.set_records(profiles)
         rows = self.table.model.rows
         same = (n for n, each in enumerate(rows) if old and (each.qse, each.environment) == (old.qse, old.environment))
-        self.table.view.selectRow(next(same, 0))
+        self.table.view.selectRow(next(same, next((n for n, each in enumerate(rows) if each.in_use), 0)))
         for each in (*self._changes, self.test):
             each.setEnabled(bool(profiles))
 
@@ -165,6 +166,7 @@ class ConnectionsSection(Page):
 
     def _say(self, words: str, tone: str = "") -> None:
         self.result.setText(words)
+        self.result.show()
         set_tone(self.result, tone)
 
     def _test(self, profile: Profile) -> None:

@@ -5,6 +5,8 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import QItemSelection, QItemSelectionModel
+
 from qse_desk.desk import connections
 from qse_desk.desk.sending.by_hand import mark_as_sent
 from qse_desk.desk.sending.review import Step
@@ -69,11 +71,14 @@ class MarkDialog(FormDialog):
             Column("QSE", lambda step: step.item.qse),
             Column("Product", lambda step: step.item.product.spec.heading),
             Column("Item", lambda step: step.item.label),
-            Column("Also do by hand", lambda step: step.cancels_first),
+            Column("Also do by hand", lambda step: step.cancels_first.replace("Cancels", "Cancel")),
         ]
         self.table = RecordTable("marked", columns)
         self.table.set_records(sorted(steps, key=lambda step: step.after is None))
-        self.table.view.selectAll()
+        # An upload cancels nothing, so a cancel is marked only if the trader picks it.
+        if uploads := sum(bool(step.after) for step in steps):
+            rows = QItemSelection(self.table.model.index(0, 0), self.table.model.index(uploads - 1, len(columns) - 1))
+            self.table.view.selectionModel().select(rows, QItemSelectionModel.SelectionFlag.Select)
         self.body.insertWidget(2, self.table, 1)
         self.resize(760, 500)
 

@@ -84,7 +84,7 @@ class ReviewDialog(Dialog):
         self.figures = {name: Figure(name) for name in ("To send", "To cancel", _HELD_BACK, "Credit used afterwards")}
         self.table = RecordTable("review", _COLUMNS, self.badge)
         self.detail = QPlainTextEdit(readOnly=True, placeholderText="Choose a row to see its terms, hour by hour.")
-        self.detail.setFixedHeight(74)
+        self.detail.setFixedHeight(88)
         self.override, self.again = QCheckBox(), QCheckBox()
         parts = (row(*self.figures.values()), self.table, self.detail, self.message)
         super().__init__(window, f"Send for {text.day(wanted.day)}", *parts)

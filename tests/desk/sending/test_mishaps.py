@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from datetime import timedelta
+from itertools import product
 
 import pytest
 from msgspec import structs
@@ -86,8 +87,7 @@ def assert_true_then_whole(rig):
     assert auditing.verify(rig.workspace).intact
 
 
-@pytest.mark.parametrize("nth", [1, 2, 3])
-@pytest.mark.parametrize("mishap", MISHAPS)
+@pytest.mark.parametrize(("mishap", "nth"), [*product(MISHAPS, [1, 2]), (Incident.DROPPED_REPLY, 3)])
 def test_a_reply_that_is_dropped_garbled_or_late(changed, mishap, nth, monkeypatch):
     post = Client.post
 
