@@ -180,17 +180,19 @@ class Lines:
 
     def __init__(self, workspace: Workspace, host: Host | None = None) -> None:
         self.workspace, self._host = workspace, host
-        self._clients: dict[Profile, Client] = {}
+        self._clients: dict[tuple[Profile, float], Client] = {}
         self._open, self._guard = ExitStack(), threading.Lock()
         self._jobs, self._closing = 0, False
 
     def to(self, profile: Profile) -> "Client":
+        file = Path(profile.certificate)
+        key = profile, file.stat().st_mtime if file.is_file() else 0.0  # a renewed certificate may keep its name
         with self._guard:
-            if profile not in self._clients:
+            if key not in self._clients:
                 reachable = self._host(profile, self._open) if self._host and not profile.url else profile
-                self._clients[profile] = client = self._connect(reachable)
+                self._clients[key] = client = self._connect(reachable)
                 self._open.callback(client.close)
-            return self._clients[profile]
+            return self._clients[key]
 
     def open_all(self, wanted: Iterable[Profile]) -> None:
         """So that a missing password stops a job before any of it is done."""

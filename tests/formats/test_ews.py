@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 import pytest
 
+from qse_desk.desk import drafting, importing, notices
 from qse_desk.formats import xml
 from qse_desk.formats.ews import information, mrids
 from qse_desk.formats.ews.messages import read_reply
@@ -132,3 +133,29 @@ def test_a_bid_id_that_looks_like_hours_is_not_taken_for_them():
     name = "QABC.20261222.EB.HB_NORTH.03-04"
     assert mrids.split_hours(name, DAY) == (name, None)
     assert mrids.split_hours(f"{name}.5-6", DAY) == (name, (Hour.HE5, Hour.HE6))
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "words"),
+    [
+        ("valid/notif-operator-notices-01-ResponseMessage.xml", "unrelated", "responsive reserve being below 2500 MW"),
+        ("valid/notif-operator-notices-02-ResponseMessage.xml", "dam-aborted", "declared the DAM process invalid"),
+        ("valid/appendix-h-dst-xml-examples-06-ResponseMessage.xml", "unrelated", "SCED-TWOHR-FAIL"),
+        ("invalid/notif-notices-and-alerts-01-Event.xml", "unrelated", "Trade Submission update by TXU"),
+    ],
+)
+def test_each_sample_notice(workspace, name, kind, words):
+    importing.import_files(workspace, [ercot("ews-samples", name)])
+    [notice] = notices.every_notice(workspace)
+    assert (notice.kind, words in notice.text) == (kind, True)
+
+
+def test_saved_obligations_import_and_a_point_with_no_ending_lasts_until_the_next(workspace):
+    point = "<TmPoint><time>2026-12-22T{}:00:00-06:00</time><value1>{}</value1></TmPoint>"
+    body = f"<endTime>2026-12-22T03:00:00-06:00</endTime>{point.format('00', '1.23456')}{point.format('02', 7)}"
+    saved = f"<ASObligations><ASObligation>{body}<asType>Reg-Up</asType><qse>QABC</qse></ASObligation></ASObligations>"
+    saved = saved.replace("</ASObligations>", "<ASObligation><asType>DRRS</asType></ASObligation></ASObligations>")
+    [file] = importing.import_bytes(workspace, [("obligations.xml", saved.encode())]).files
+    assert "does not know the service: DRRS" in file.note
+    [due] = drafting.open_day(workspace, DAY).portfolio.obligations
+    assert (due.service, due.hours) == (Service.REGUP, {"1": D("1.23456"), "2": D("1.23456"), "3": 7})

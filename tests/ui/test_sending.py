@@ -42,7 +42,7 @@ def test_a_new_user_sends_the_demos_book_moves_the_clock_and_sees_awards(
         assert (shown_review.badge.text(), shown_review.review.findings) == ("PRACTICE", {})
         shown_review.confirm.click()
         settle(window)
-        assert f"{count} accepted" in window.banner.words.text()
+        assert (f"{count} accepted" in window.banner.words.text(), window.banner.property("tone")) == (True, "good")
         choose(window, "Move on to the close")
         settle(window)
         assert "does not mean that nothing cleared" in window.banner.words.text()

@@ -100,12 +100,14 @@ class Collector:
             if any(each.final >= final for each in reader.all(kinds.OBLIGATIONS, self.day, qse)):
                 return
         answer, payload = self._get(f"ASObligations{kind}", TradingDate=self.day)
-        found = [] if payload is None else information.read_obligations(payload, final=final)
+        if payload is None:
+            return
+        found = information.read_obligations(payload, final=final)
         if found := [each for each in found if (each.qse, each.day) == (qse, self.day)]:
             with self.workspace.operation("obligations", f"Fetched {qse}'s AS obligations for {self.day}") as operation:
                 keep(operation, self.client, self.day, f"{kind} AS obligations", answer)
                 operation.put(kinds.OBLIGATIONS, *found)
-            self.log.news.append(f"{kind} AS obligations have come.")
+            self.log.news.append(f"{kind} AS obligations have come. {information.passed_over(payload)}".strip())
 
     def _is_news(self, batch: PriceBatch) -> bool:
         if not len(batch):

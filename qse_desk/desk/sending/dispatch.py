@@ -23,7 +23,7 @@ from qse_desk.formats.ews.packing import Batch, pack
 from qse_desk.formats.ews.receipts import Receipt, read_receipts
 from qse_desk.market.book import Remark, Standing, Status
 from qse_desk.market.connections import Exchange
-from qse_desk.market.errors import RefusedError, StaleWriteError, StoppedError
+from qse_desk.market.errors import RefusedError, StaleWriteError
 from qse_desk.market.hours import Hour
 from qse_desk.market.products import Item
 from qse_desk.store import kinds, locks
@@ -243,7 +243,7 @@ def send(lines: Lines, approved: Review, *, late: bool = False, progress: Progre
             for done, batch in enumerate(batches, len(cancels)):
                 progress("Sending", done, len(cancels) + len(batches))
                 senders[batch.first.qse].create(batch)
-        except (CallError, StoppedError) as error:
+        except RefusedError as error:  # what has gone already must still be read back and reported
             log.problems += [str(error), *(["The send stopped there. Send again for the rest."] * log.reached)]
     return _conclude(lines, day.book.day, senders, [step.item for step in steps], log)
 

@@ -1,6 +1,5 @@
 """Prices, AS obligations and lists of reports, as EWS returns them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
@@ -12,7 +11,9 @@ import numpy as np
 from qse_desk.formats import xml
 from qse_desk.formats.contents import Contents, Document
 from qse_desk.formats.ews.messages import instant, optional_instant
+from qse_desk.formats.results.sniffing import has_element
 from qse_desk.formats.xml import Element
+from qse_desk.market.awards import ImportNote
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import ONE_HOUR, Hour, hour_at
 from qse_desk.market.money import parse_number
@@ -74,6 +75,13 @@ def _by_service(payload: Element, name: str) -> Iterator[tuple[Service, Element]
             yield service, each
 
 
+def passed_over(payload: Element) -> str:
+    """In words for the user, or blank."""
+    names = {(each.text or "").strip() for each in xml.descendants(payload, "asType")}
+    unknown = sorted(name for name in names if name.upper() not in _SERVICES)
+    return f"Not kept, because QSE Desk does not know the service: {', '.join(unknown)}." if unknown else ""
+
+
 def read_mcpcs(payload: Element) -> PriceBatch:
     rows = ((service.value, each) for service, each in _by_service(payload, "MCPCSchedule"))
     return _batch(Market.MCPC, rows, "value1", None)
@@ -108,12 +116,10 @@ def _read_saved_obligations(name: str, content: bytes, qse: str | None) -> tuple
     except RefusedError as cause:
         raise RefusedError(f"{name}: {cause}") from None
     found = [each for each in found if qse in (None, each.qse)]
-    return sum(len(each.hours) for each in found), Contents(obligations=found)
+    notes: list[object] = [ImportNote(note)] if (note := passed_over(document)) else []
+    return sum(len(each.hours) for each in found), Contents(obligations=found, records=notes)
 
 
 OBLIGATIONS = Document(
-    "ews-obligations",
-    "AS obligations",
-    lambda content: bool(re.search(rb"<(\w+:)?ASObligation>", content[:8192])),
-    _read_saved_obligations,
+    "ews-obligations", "AS obligations", lambda content: has_element(content, "ASObligation"), _read_saved_obligations
 )
