@@ -167,8 +167,9 @@ def _read_table(sheet: Sheet, number: int, header: Header, layout: Layout, optio
     if conventions := table.conventions:
         file.remarks = list(filter(None, (sheet.remark, *conventions.remarks)))
         file.day_first, file.assumed_month_first = conventions.day_first, conventions.assumed_month_first
-    if file.contents.crrs and (row := table.first_repeat()):
-        file.remarks.append(f"row {row} repeats an earlier row and was added to it. Remove it if it is the same CRR")
+    if file.contents.crrs and True in (repeats := table.repeats()):
+        row = table.numbers[repeats.index(True)]
+        file.remarks.append(f"row {row} repeats an earlier row and counts once. A CRR ID column tells two CRRs apart")
     return file
 
 

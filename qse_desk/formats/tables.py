@@ -165,17 +165,12 @@ class Table:
     def mask(self, column: str, test: Parser[bool]) -> Mask:
         return self.integers(column, test).astype(bool)
 
-    def first_repeat(self) -> int | None:
-        """The number of the first row that is the same as an earlier one in every column."""
-        rows = np.arange(len(self)) if self._rows is None else self._rows
+    def repeats(self) -> list[bool]:
+        """For each row, whether it is the same as an earlier one in every column."""
+        rows = range(len(self)) if self._rows is None else self._rows.tolist()
         first: dict[tuple[str, ...], int] = {}
-        for number, row in zip(self.numbers.tolist(), rows.tolist(), strict=True):
-            if (
-                first.setdefault(tuple(cells.text(found[codes[row]]) for codes, found in self._columns), number)
-                != number
-            ):
-                return int(number)
-        return None
+        lines = (tuple(cells.text(found[codes[row]]) for codes, found in self._columns) for row in rows)
+        return [first.setdefault(line, n) != n for n, line in enumerate(lines)]
 
     def _unreadable(self, column: str, parser: Parser[T]) -> RefusedError:
         if not (places := self.header.places(column)):

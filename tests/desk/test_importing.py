@@ -229,10 +229,13 @@ def test_the_terminal_says_when_an_import_drops_hours(cli, workspace, tmp_path):
     assert "replaced 1 draft, dropping 1 hour" in ran.out
 
 
-def test_a_repeated_crr_row_is_pointed_out(workspace):
+def test_a_repeated_crr_row_counts_once_and_is_pointed_out(workspace):
     header, row = "Delivery Date,Hour Ending,Source,Sink,MW", "12/22/2026,1,A,B,15"
     assert not import_lines(workspace, header, row, "12/22/2026,1,A,B,5").files[0].note
     assert "row 3 repeats" in import_lines(workspace, header, row, row).files[0].note
+    assert drafting.open_day(workspace, DAY).portfolio.crrs[0].hours == {"1": 15}
+    import_lines(workspace, f"{header},CRR ID", f"{row},7", f"{row},8")
+    assert drafting.open_day(workspace, DAY).portfolio.crrs[0].hours == {"1": 30}
 
 
 def test_a_saved_ews_reply_of_dam_prices(workspace):

@@ -22,6 +22,7 @@ def _quantity(cell: cells.Cell) -> Decimal:
 
 
 def _crr_holdings(table: Table) -> Contents:
+    table = table.where([not repeat for repeat in table.repeats()])  # counted twice, it would understate exposure
     days, hours = table.days_and_hours()
     parties = table.read("Counter-Party", lambda cell: cells.text(cell) or DEFAULT_COUNTER_PARTY)
     paths = zip(
