@@ -14,7 +14,8 @@ from qse_desk.ui.settings.rule_form import RuleForm
 from qse_desk.ui.widgets.basics import row
 from qse_desk.ui.window import MainWindow
 
-_FIRST = "Credit limit and factors"
+# What a desk sets up or changes often. The rest follow by name.
+_FIRST = ("Credit limit and factors", "QSEs", "Resources", "Connections", "Price feeds", "Notices and alerts")
 
 
 class SettingsPage(QWidget):
@@ -22,14 +23,15 @@ class SettingsPage(QWidget):
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__()
-        groups: dict[str, dict[str, Rule]] = defaultdict(dict, {_FIRST: {}})
+        groups: dict[str, dict[str, Rule]] = defaultdict(dict)
         for key, rule in rule_table().items():
             groups[rule.group][key] = rule
-        self._makers: dict[str, Callable[[], QWidget]] = {
+        makers: dict[str, Callable[[], QWidget]] = {
             **{title: partial(RuleForm, window.session, title, rules) for title, rules in groups.items()},
             **window.settings_sections,
             "Your changes": partial(OverrideList, window.session),
         }
+        self._makers = {title: makers[title] for title in (*_FIRST, *sorted(makers))}
         self._made: dict[str, QWidget] = {}
         self._list, self._stack = QListWidget(), QStackedWidget()
         self._list.setProperty("role", "sections")
@@ -38,7 +40,7 @@ class SettingsPage(QWidget):
         self._list.addItems(list(self._makers))
         self._list.currentTextChanged.connect(self.show_section)
         self.setLayout(row(self._list, self._stack, gap=MARGIN, margin=MARGIN))
-        self.show_section(_FIRST)
+        self.show_section(_FIRST[0])
 
     def show_section(self, title: str) -> QWidget:
         if title not in self._made:
