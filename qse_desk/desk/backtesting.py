@@ -13,11 +13,10 @@ from qse_desk.desk.drafting import book_for
 from qse_desk.desk.portfolio import portfolio_for, require_qse
 from qse_desk.desk.workspace import Progress, Workspace, rules_for, unwatched
 from qse_desk.market.hours import ONE_DAY, central_day, days_between
-from qse_desk.market.money import to_cents
+from qse_desk.market.money import to_cents, to_tenths
 from qse_desk.market.prices import Market
 from qse_desk.market.products import Item, Product
 from qse_desk.market.submissions import Submission
-from qse_desk.protocols.clearing.fills import to_tenths
 from qse_desk.protocols.clearing.replay import PER_DOLLAR, Replay, replay
 from qse_desk.store.price_reading import latest_day
 from qse_desk.store.reader import Reader

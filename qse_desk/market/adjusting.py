@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from typing import TypeVar
 
 from msgspec.structs import replace
 
 from qse_desk.market.curves import Curve, Point
 from qse_desk.market.hours import Hour, hours_of
-from qse_desk.market.money import TENTH, parse_number, plain
+from qse_desk.market.money import parse_number, plain, to_tenths
 from qse_desk.market.submissions import Submission
 from qse_desk.market.terms import AsOfferTerms, AsOnlyTerms, EnergyTerms, PtpTerms, SelfArrangedTerms, Terms
 
@@ -50,7 +50,7 @@ def _as_typed(number: Decimal) -> Decimal:
 
 def scaled(terms: Terms, percent: Decimal) -> Terms:
     """To the tenth of a MW that ERCOT takes."""
-    return adjusted(terms, mw=lambda mw: _as_typed((mw * percent / 100).quantize(TENTH, ROUND_HALF_UP)))
+    return adjusted(terms, mw=lambda mw: _as_typed(to_tenths(mw * percent / 100)))
 
 
 def shifted(terms: Terms, dollars: Decimal) -> Terms:

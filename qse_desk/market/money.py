@@ -1,7 +1,7 @@
 """Exact dollars, prices and MW."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_HALF_UP, Decimal
 
 from msgspec import Struct
@@ -38,6 +38,19 @@ def to_cents(amount: Decimal) -> Decimal:
     return amount.quantize(CENT, ROUND_HALF_UP) + 0  # adding zero drops the sign of -0.00
 
 
+def to_tenths(mw: Decimal) -> Decimal:
+    """Half away from zero, to the tenth of a MW that ERCOT takes and awards."""
+    return mw.quantize(TENTH, ROUND_HALF_UP) + 0
+
+
+def mean(prices: Sequence[Decimal | None]) -> Decimal | None:
+    """Unknown if any one of them is."""
+    if len(prices) == 1:
+        return prices[0]
+    known = [price for price in prices if price is not None]
+    return sum(known, ZERO) / len(known) if len(known) == len(prices) else None
+
+
 def dollars(amount: Decimal) -> str:
     rounded = to_cents(amount)
     return f"{'-' if rounded < 0 else ''}${abs(rounded):,}"
@@ -69,3 +82,12 @@ class Total(Struct, frozen=True):
         if self.amount is None:
             return "cannot be priced"
         return dollars(self.amount) + (" (partial)" if self.partial else "")
+
+
+def combined(totals: Iterable[Total]) -> Total:
+    parts = list(totals)
+    return Total(
+        sum((each.known for each in parts), ZERO),
+        sum(each.priced for each in parts),
+        sum(each.unpriced for each in parts),
+    )

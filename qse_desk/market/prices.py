@@ -11,6 +11,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from qse_desk.market.hours import HOURS, Hour
+from qse_desk.market.money import mean
 
 Integers = NDArray[np.int32]
 MISSING = int(np.iinfo(np.int32).min)
@@ -85,8 +86,7 @@ class PriceGrid:
 
     def hourly(self, name: str, day: date, hour: Hour) -> Decimal | None:
         """The hour's price: in Real-Time the mean of its four, and unknown if one of them is."""
-        known = [price for price in self.intervals(name, day, hour) if price is not None]
-        return sum(known[1:], known[0]) / len(known) if len(known) == self.market.intervals else None
+        return mean(self.intervals(name, day, hour))
 
 
 class Price(Struct, frozen=True):

@@ -11,7 +11,7 @@ from msgspec import Struct, field
 
 from qse_desk.market.awards import Award
 from qse_desk.market.hours import HOURS, Hour
-from qse_desk.market.money import ZERO, Total
+from qse_desk.market.money import Total, combined
 from qse_desk.market.network import Network
 from qse_desk.market.portfolio import OperatingPlan, Portfolio, Resource
 from qse_desk.market.prices import MISSING, Market, PriceGrid
@@ -142,15 +142,6 @@ class RucChange(Struct, frozen=True):
     @property
     def amount(self) -> Decimal | None:
         return None if self.revised is None else self.revised - self.charged
-
-
-def combined(totals: Iterable[Total]) -> Total:
-    parts = list(totals)
-    return Total(
-        sum((each.known for each in parts), ZERO),
-        sum(each.priced for each in parts),
-        sum(each.unpriced for each in parts),
-    )
 
 
 class Relief(Struct, frozen=True):

@@ -83,6 +83,10 @@ class AsOfferTerms(Struct, frozen=True, omit_defaults=True, tag="as-offer"):
     blocks: tuple[AsBlock, ...]
     multi_hour: bool = False
 
+    @property
+    def mw(self) -> Decimal:
+        return sum((block.mw for block in self.blocks), ZERO)
+
 
 class AsOnlyTerms(Struct, frozen=True, tag="as-only"):
     """An AS-Only Offer (4.4.7.2.3). The points are independent blocks, so their MW add up."""

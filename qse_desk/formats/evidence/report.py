@@ -25,8 +25,8 @@ from qse_desk.formats.evidence.typesetting import (
 )
 from qse_desk.market.cases import Case, Listed
 from qse_desk.market.hours import CENTRAL, describe_hours, hours_of
-from qse_desk.market.money import Total, dollars, plain
-from qse_desk.market.relief import MEANINGS, Variable, combined
+from qse_desk.market.money import Total, combined, dollars, plain
+from qse_desk.market.relief import MEANINGS, Variable
 
 Story = Iterator[Flowable]
 PRACTICE = "PRACTICE: INVENTED DATA. NOT FOR FILING."

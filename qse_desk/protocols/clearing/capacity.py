@@ -11,9 +11,8 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from qse_desk.market.curves import Curve, area_under, bid_at, offered_at, split_at_zero
-from qse_desk.market.money import ZERO
+from qse_desk.market.money import ZERO, to_tenths
 from qse_desk.market.services import OfferKind, Service
-from qse_desk.protocols.clearing.fills import to_tenths
 
 
 class Lot(NamedTuple):

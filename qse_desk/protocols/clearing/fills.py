@@ -1,21 +1,16 @@
 """What the engine says of one item and hour."""
 
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from enum import StrEnum
 
 from msgspec import Struct
 
 from qse_desk.market.curves import Point
 from qse_desk.market.hours import Hour
-from qse_desk.market.money import TENTH
 from qse_desk.market.products import Item
 from qse_desk.market.services import Service
 
 HALF_CENT = Decimal("0.005")  # a published price is rounded, so the true one may lie this far either side
-
-
-def to_tenths(mw: Decimal) -> Decimal:
-    return mw.quantize(TENTH, ROUND_HALF_UP) + 0
 
 
 class Caveat(StrEnum):

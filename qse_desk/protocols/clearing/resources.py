@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from qse_desk.market.curves import Point, largest_mw
 from qse_desk.market.hours import Hour, hours_of
-from qse_desk.market.money import ZERO
+from qse_desk.market.money import ZERO, mean, to_tenths
 from qse_desk.market.network import Network
 from qse_desk.market.portfolio import Limits, Portfolio, ResourceKind
 from qse_desk.market.prices import Market
@@ -18,10 +18,9 @@ from qse_desk.market.services import OfferKind, Service
 from qse_desk.market.submissions import Submission
 from qse_desk.market.terms import AsOfferTerms, EsrTerms, ThreePartTerms
 from qse_desk.protocols.clearing.capacity import Lot, Unit, sells_energy
-from qse_desk.protocols.clearing.fills import HALF_CENT, Caveat, Fill, to_tenths
+from qse_desk.protocols.clearing.fills import HALF_CENT, Caveat, Fill
 from qse_desk.protocols.clearing.published import Published
 from qse_desk.protocols.clearing.search import Candidate, Choice, best_choices
-from qse_desk.protocols.clearing.standalone import mean
 
 Commitment = Collection[tuple[str, Hour]]  # the Resources, and their hours, that ERCOT is known to have committed
 Row = tuple[str, OfferKind | None, Service | None]  # a Resource's energy, or one service of one of its AS offers

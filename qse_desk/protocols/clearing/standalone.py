@@ -5,14 +5,14 @@ from decimal import Decimal
 
 from qse_desk.market.curves import Point, bid_at, offered_at
 from qse_desk.market.hours import Hour
-from qse_desk.market.money import ZERO
+from qse_desk.market.money import ZERO, mean, to_tenths
 from qse_desk.market.network import Network
 from qse_desk.market.prices import Market
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import Service
 from qse_desk.market.submissions import Submission
 from qse_desk.market.terms import AsOnlyTerms, EnergyTerms, PtpTerms, Style, Terms
-from qse_desk.protocols.clearing.fills import HALF_CENT, Caveat, Fill, to_tenths
+from qse_desk.protocols.clearing.fills import HALF_CENT, Caveat, Fill
 from qse_desk.protocols.clearing.published import Published
 
 
@@ -27,13 +27,6 @@ def judged_together(submission: Submission) -> Iterator[tuple[Sequence[Hour], Te
             yield hours, terms
         else:
             yield from (((hour,), terms) for hour in hours)
-
-
-def mean(prices: Sequence[Decimal | None]) -> Decimal | None:
-    if len(prices) == 1:
-        return prices[0]
-    known = [price for price in prices if price is not None]
-    return sum(known, ZERO) / len(known) if len(known) == len(prices) else None
 
 
 def price_of(item: Item, hour: Hour, prices: Published) -> Decimal | None:

@@ -23,7 +23,7 @@ def _mw(terms: Terms) -> Decimal:
     if isinstance(terms, EnergyTerms | ThreePartTerms | EsrTerms):
         return max((abs(point.mw) for point in terms.curve), default=ZERO)
     if isinstance(terms, AsOfferTerms):
-        return sum((block.mw for block in terms.blocks), ZERO)
+        return terms.mw
     return abs(terms.mw)
 
 

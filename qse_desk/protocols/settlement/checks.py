@@ -9,13 +9,13 @@ from msgspec.structs import replace
 
 from qse_desk.market.awards import AwardScope, Cleared, Mismatch, MismatchKind, awarded_as, within
 from qse_desk.market.hours import Hour
-from qse_desk.market.money import CENT, TENTH, ZERO, dollars, to_cents
+from qse_desk.market.money import CENT, TENTH, ZERO, dollars, mean, to_cents
 from qse_desk.market.network import Network
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import Service
 from qse_desk.market.terms import PtpTerms
 from qse_desk.protocols.clearing import Fill, Published, clear
-from qse_desk.protocols.clearing.standalone import judged_together, mean, price_of
+from qse_desk.protocols.clearing.standalone import judged_together, price_of
 from qse_desk.protocols.settlement import excuses
 from qse_desk.protocols.settlement.charges import charges_for
 from qse_desk.protocols.settlement.excuses import NONE, Excuse, Expected

@@ -5,11 +5,10 @@ from decimal import Decimal
 
 from qse_desk.market.curves import largest_mw
 from qse_desk.market.hours import Hour
-from qse_desk.market.money import ZERO
+from qse_desk.market.money import ZERO, to_tenths
 from qse_desk.market.portfolio import Portfolio
 from qse_desk.market.submissions import Submission
 from qse_desk.market.terms import AsOfferTerms, EnergyTerms, EsrTerms, Style, Terms, ThreePartTerms
-from qse_desk.protocols.clearing.fills import to_tenths
 from qse_desk.protocols.clearing.standalone import judged_together
 from qse_desk.protocols.settlement.excuses import Expected
 

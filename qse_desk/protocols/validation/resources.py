@@ -68,10 +68,9 @@ def _within(terms: Terms, item: Item, limits: Limits) -> Faults:
         if isinstance(terms, EsrTerms) and lsl is not None and (low := min(terms.curve).mw) < min(lsl, ZERO):
             yield Check.BEYOND_LIMITS, f"The curve charges to {mw(low)}, and the LSL is {mw(lsl)}."
     elif isinstance(terms, AsOfferTerms) and hsl is not None:
-        offered = sum((block.mw for block in terms.blocks), ZERO)
         room, named = (hsl, "HSL") if item.service == OfferKind.OFF_LINE else (hsl - (lsl or 0), "HSL less LSL")
-        if offered > room:
-            yield Check.BEYOND_ROOM, f"{mw(offered)} is offered, and {named} is {mw(room)}."
+        if terms.mw > room:
+            yield Check.BEYOND_ROOM, f"{mw(terms.mw)} is offered, and {named} is {mw(room)}."
 
 
 def against_limits(submission: Submission, criteria: Criteria) -> HourlyFaults:
