@@ -17,6 +17,7 @@ from qse_desk.formats.book.resources import limit_rows, resource_rows
 from qse_desk.formats.writing import csv_bytes, write_file
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.findings import Severity
+from qse_desk.market.phrases import counted
 from qse_desk.market.products import Item
 from qse_desk.market.submissions import Submission
 
@@ -32,10 +33,6 @@ class Format(StrEnum):
     @property
     def label(self) -> str:
         return {"csv": "CSV", "xlsx": "Excel", "xml": "EWS XML"}[self]
-
-
-def _some(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def _reasons(left_out: Mapping[Item, str]) -> list[str]:
@@ -55,9 +52,9 @@ class Exported:
 
     @property
     def summary(self) -> str:
-        sentences = [f"Exported {_some(self.items, 'item')} in {_some(len(self.files), 'file')}."]
+        sentences = [f"Exported {counted(self.items, 'item')} in {counted(len(self.files), 'file')}."]
         if self.left_out:
-            sentences.append(f"Left out {_some(len(self.left_out), 'item')} that XML cannot carry yet.")
+            sentences.append(f"Left out {counted(len(self.left_out), 'item')} that XML cannot carry yet.")
         if self.errors:
             sentences.append(f"ERCOT would reject {self.errors:,} of those exported: check the book.")
         return " ".join(sentences)

@@ -14,6 +14,7 @@ from qse_desk.desk.workspace import Workspace
 from qse_desk.formats.contents import REFUSED, SKIPPED, ReadFile
 from qse_desk.market.hours import Hour, describe_hours
 from qse_desk.market.notation import write_expiry, write_terms
+from qse_desk.market.phrases import counted
 from qse_desk.market.prices import Market
 from qse_desk.market.terms import Terms
 from qse_desk.store import price_merging
@@ -106,7 +107,7 @@ def _price_lines(reader: Reader, files: Sequence[ReadFile], tally: Counter[Outco
         tally.update({**counts, Outcome.CHANGE: changed[n]})
         for outcome, count in counts.items():
             if count:
-                yield Line(outcome, file, what, first, after=f"{count:,} price{'s' * (count != 1)}")
+                yield Line(outcome, file, what, first, after=counted(count, "price"))
 
 
 def _file_lines(file: ReadFile) -> Iterator[Line]:
@@ -124,7 +125,7 @@ def _file_lines(file: ReadFile) -> Iterator[Line]:
     if file.rows and (
         held.awards or held.plans or held.crrs or held.obligations or not (held.submissions or held.prices)
     ):
-        yield Line(Outcome.STORE, file, file.label, after=f"{file.rows:,} row{'s' * (file.rows != 1)}")
+        yield Line(Outcome.STORE, file, file.label, after=counted(file.rows, "row"))
 
 
 def preview(workspace: Workspace, arrivals: Sequence[Arrival]) -> Preview:

@@ -19,6 +19,7 @@ from qse_desk.formats.contents import REFUSED, SKIPPED, ReadFile
 from qse_desk.formats.reading import Options
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.journal import Change
+from qse_desk.market.phrases import counted
 from qse_desk.market.portfolio import Resource
 from qse_desk.store import kinds
 from qse_desk.store.operation import Operation, in_chunks
@@ -56,8 +57,8 @@ def _replaced(edits: Sequence[ImportedEdit], file: ReadFile) -> str:
     lost = [
         len(e.before.hours.keys() - e.after.hours.keys()) for e in mine if e.before and e.after and e.before != e.after
     ]
-    dropping = f", dropping {sum(lost):,} hour{'s' * (sum(lost) != 1)}" if any(lost) else ""
-    return f"replaced {len(lost):,} draft{'s' * (len(lost) != 1)}{dropping}" if lost else ""
+    dropping = f", dropping {counted(sum(lost), 'hour')}" if any(lost) else ""
+    return f"replaced {counted(len(lost), 'draft')}{dropping}" if lost else ""
 
 
 def _keep(operation: Operation, arrivals: Sequence[Arrival], progress: Progress) -> list[tuple[ReadFile, str]]:

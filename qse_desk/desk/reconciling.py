@@ -14,6 +14,7 @@ from qse_desk.desk.statements import statements_for
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.awards import Mismatch
 from qse_desk.market.money import Total
+from qse_desk.market.phrases import first_few
 from qse_desk.market.prices import Market
 from qse_desk.market.products import Item, Product
 from qse_desk.market.statements import DayChange, Statement, StatementDifference
@@ -90,8 +91,7 @@ def _notes(day: Determinants, check: AwardCheck, lines: Sequence[Line]) -> Itera
         yield f"No awards are on record for these submissions, so they are not checked or settled: {listed}."
     bookless = sorted({award.item.qse for award in day.awards if award.cleared} - {i.qse for i in day.submissions})
     if bookless:
-        more = f" and {len(bookless) - 3} more" if len(bookless) > 3 else ""
-        yield f"No book is on record for {', '.join(bookless[:3])}{more}, so only the awards' prices are checked."
+        yield f"No book is on record for {first_few(bookless, 3)}, so only the awards' prices are checked."
     if unpriced := sum(each.mw is None for each in check.expected.values()):
         yield f"For want of a price, {unpriced:,} submitted hours are not checked."
     used = {line.charge for line in lines}

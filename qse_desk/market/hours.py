@@ -58,6 +58,11 @@ def central_day(instant: datetime) -> date:
     return instant.astimezone(CENTRAL).date()
 
 
+def central_clock(instant: datetime) -> str:
+    """The time of day on Austin's clocks, such as `09:41`."""
+    return f"{instant.astimezone(CENTRAL):%H:%M}"
+
+
 def days_between(first: date, last: date) -> tuple[date, ...]:
     """Both ends included."""
     return tuple(first + timedelta(days=n) for n in range((last - first).days + 1))

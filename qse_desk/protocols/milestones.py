@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
-from qse_desk.market.hours import CENTRAL, central
+from qse_desk.market.hours import central, central_clock
 from qse_desk.market.notices import Notice, NoticeKind
 from qse_desk.protocols.timeline import Timeline
 
@@ -27,16 +27,12 @@ class Milestone:
     whole_day: bool = False  # ERCOT gives a day and no time
 
 
-def _clock(instant: datetime) -> str:
-    return f"{instant.astimezone(CENTRAL):%H:%M}"
-
-
 def expectation(line: Timeline) -> str:
     """What 4.5.1(1) leads one to expect after the recorded delays, or a blank."""
     if (expected := line.expected_extension) is None:
         lasts = any(not outage.ours and outage.end is None for outage in line.outages)
         return "ERCOT's delay has no end yet, so the extension to expect is not known." if lasts else ""
-    least, most = _clock(expected.at_least), _clock(expected.at_most)
+    least, most = central_clock(expected.at_least), central_clock(expected.at_most)
     words = f"After ERCOT's {expected.delay // timedelta(minutes=1)}-minute delay, "
     if expected.conflicts:
         words += f"the bounds of 4.5.1(1) conflict: at least {least}, yet at most {most}."
@@ -45,7 +41,7 @@ def expectation(line: Timeline) -> str:
     if line.extension is None:
         return f"{words} That is an expectation only: nothing moves until ERCOT posts a time."
     place = "outside" if line.extension_is_unexpected else "within"
-    return f"{words} The posted close, {_clock(line.submission)}, is {place} that window."
+    return f"{words} The posted close, {central_clock(line.submission)}, is {place} that window."
 
 
 def _movable(line: Timeline) -> list[Milestone]:
@@ -53,7 +49,7 @@ def _movable(line: Timeline) -> list[Milestone]:
         usual, section = line.usual(name), line.rules.rule(f"timeline.{name}").section
         return Milestone(name, label, at, section, note, None if at == usual else usual, notice)
 
-    close = f"Or {_clock(line.later_submission)}: a notice awaits your answer" if line.later_submission else ""
+    close = f"Or {central_clock(line.later_submission)}: a notice awaits your answer" if line.later_submission else ""
     postponed, delayed = line.latest(NoticeKind.RESULTS_POSTPONED), line.latest(NoticeKind.DRUC_DELAYED)
     results = "" if line.results else "Postponed, with no new time"
     if delayed:
@@ -78,7 +74,7 @@ def milestones(line: Timeline) -> list[Milestone]:
             name, label, line.usual(name), line.rules.rule(f"timeline.{name}").section, note, matters=False
         )
 
-    quiet = "ERCOT advises against submitting from {} to {}".format(*map(_clock, line.quiet_minutes))
+    quiet = "ERCOT advises against submitting from {} to {}".format(*map(central_clock, line.quiet_minutes))
     dated = "From the Settlement Calendar" if line.from_calendar else ""
     ahead = [
         fixed("obligations", "AS obligations posted", "Advisory, with the AS Plan"),

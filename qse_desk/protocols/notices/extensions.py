@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from qse_desk.market.hours import CENTRAL, ONE_DAY, central
+from qse_desk.market.hours import CENTRAL, ONE_DAY, central, central_clock
 from qse_desk.market.rules import Rules
 from qse_desk.protocols.notices.wording import Clock, Wording
 
@@ -174,7 +174,7 @@ def new_close(words: Wording, day: date, rules: Rules, posted: datetime | None) 
     elif len(targets | rivals) > 1:
         doubts.append("It gives more than one time.")
     elif min(targets) <= usual:
-        doubts.append(f"Its time is not after the usual close, {usual.astimezone(CENTRAL):%H:%M}.")
+        doubts.append(f"Its time is not after the usual close, {central_clock(usual)}.")
         close = usual
     elif min(targets) >= abort:
         doubts.append("Its time is past the point at which ERCOT may abort the DAM.")

@@ -6,6 +6,7 @@ from datetime import datetime
 from qse_desk.market.cases import Listed, Proof
 from qse_desk.market.claims import Claim
 from qse_desk.market.money import dollars
+from qse_desk.market.phrases import first_few
 from qse_desk.market.products import Item, Product
 from qse_desk.market.relief import Basis, Relief, Variable
 from qse_desk.protocols.clearing import Caveat
@@ -16,8 +17,7 @@ _FEW = 5
 
 
 def _named(items: Iterable[Item]) -> str:
-    labels = list(dict.fromkeys(item.label for item in items))
-    return ", ".join(labels[:_FEW]) + (f" and {len(labels) - _FEW:,} more" if labels[_FEW:] else "")
+    return first_few(list(dict.fromkeys(item.label for item in items)), _FEW)
 
 
 def provisional(timeline: Timeline, relief: Relief, now: datetime) -> str:
