@@ -22,8 +22,7 @@ from qse_desk.market.journal import Change
 from qse_desk.market.phrases import counted
 from qse_desk.market.portfolio import Resource
 from qse_desk.store import kinds
-from qse_desk.store.operation import Operation, in_chunks
-from qse_desk.store.originals import AT_ONCE, keep_all
+from qse_desk.store.operation import KEPT_AT_ONCE, Operation, in_chunks
 from qse_desk.store.price_writing import Published, put_published
 
 
@@ -65,10 +64,10 @@ def _keep(operation: Operation, arrivals: Sequence[Arrival], progress: Progress)
     """Each file with the SHA-256 of its original. An original of which nothing is used is not kept."""
     used = [n for n, each in enumerate(arrivals) if any(file.kind not in (SKIPPED, REFUSED) for file in each.files)]
     digests: dict[int, str] = {}
-    for chunk in in_chunks(used, AT_ONCE):
+    for chunk in in_chunks(used, KEPT_AT_ONCE):
         progress(f"Storing {arrivals[chunk[0]].name}", chunk[0], len(arrivals))
         named = [(arrivals[n].name, arrivals[n].content) for n in chunk]
-        digests.update(zip(chunk, keep_all(operation, named), strict=True))
+        digests.update(zip(chunk, operation.keep_all(named), strict=True))
     return [(file, digests.get(n, "")) for n, arrival in enumerate(arrivals) for file in arrival.files]
 
 

@@ -13,10 +13,10 @@ from qse_desk.market.journal import Change
 from qse_desk.market.products import Item
 from qse_desk.store import kinds
 from qse_desk.store.draft_revisions import rewritten_in
-from qse_desk.store.operation import Operation
+from qse_desk.store.operation import ORIGINAL, Operation
 
 T = TypeVar("T")
-_DRAFTING = {kinds.DRAFTS.name, kinds.QSES.name, "original"}
+_DRAFTING = {kinds.DRAFTS.name, kinds.QSES.name, ORIGINAL}
 
 
 @dataclass(frozen=True)

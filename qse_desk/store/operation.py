@@ -17,6 +17,7 @@ from qse_desk.store.tables import journal, originals, records, revisions
 
 T = TypeVar("T")
 ORIGINAL = "original"
+KEPT_AT_ONCE = 100
 
 
 def in_chunks(values: Sequence[T], size: int = 900) -> Iterator[Sequence[T]]:
@@ -41,13 +42,23 @@ class Operation(Reader):
 
     def keep(self, name: str, content: bytes) -> str:
         """Store an original, once however often it comes, and return its SHA-256."""
-        sha256 = hashlib.sha256(content).hexdigest()
-        if self.connection.scalar(select(originals.c.id).where(originals.c.sha256 == sha256)) is None:
-            facts = {"name": name, "size": len(content)}
-            row = {"sha256": sha256, "entry": self.number, "deflated": zlib.compress(content, 1), **facts}
-            self.connection.execute(insert(originals), row)
-            self.note(ORIGINAL, Address("", "", sha256), facts)
-        return sha256
+        return self.keep_all([(name, content)])[0]
+
+    def keep_all(self, named: Sequence[tuple[str, bytes]]) -> list[str]:
+        """Up to KEPT_AT_ONCE originals, each a name and its content, with two statements between them."""
+        digests = [hashlib.sha256(content).hexdigest() for _, content in named]
+        known = set(self.connection.scalars(select(originals.c.sha256).where(originals.c.sha256.in_(digests))))
+        rows = []
+        for sha256, (name, content) in zip(digests, named, strict=True):
+            if sha256 not in known:
+                known.add(sha256)
+                facts = {"name": name, "size": len(content)}
+                deflated = zlib.compress(content, 0 if content.startswith(b"PK") else 1)  # a zip will not shrink
+                rows.append({"sha256": sha256, "entry": self.number, "deflated": deflated, **facts})
+                self.note(ORIGINAL, Address("", "", sha256), facts)
+        if rows:
+            self.connection.execute(insert(originals), rows)
+        return digests
 
     def note(self, kind: str, address: Address, facts: object) -> None:
         """Journal a change to something that is not held as a record."""
