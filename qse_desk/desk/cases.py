@@ -73,7 +73,7 @@ def _basis(
     rules: Rules,
 ) -> Basis:
     items, day = [each.item for each in submissions], claim.day
-    points = {name for item in items for name in (portfolio.point(item), item.source, item.sink) if name}
+    points = portfolio.points(items)
     services = [service.value for service in Service] if any(item.service for item in items) else []
     against_offer = rules.text("relief.as_formula") == "Offer price"
     wanted = {

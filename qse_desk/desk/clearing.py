@@ -26,7 +26,7 @@ def grids_for(
     reader: Reader, items: Iterable[Item], portfolio: Portfolio, first: date, last: date
 ) -> dict[Market, PriceGrid]:
     """The DAM and Real-Time prices of these items' points, and of every service."""
-    points = {name for item in items for name in (portfolio.point(item), item.source, item.sink) if name}
+    points = portfolio.points(items)
     services: Collection[str] = (*(service.value for service in Service), RRS_LOAD)
     return {
         Market.DAM: price_grid(reader, Market.DAM, points, first, last),

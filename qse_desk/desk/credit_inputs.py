@@ -7,7 +7,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from qse_desk.desk import settings
-from qse_desk.desk.portfolio import counter_parties, enrol
+from qse_desk.desk.portfolio import enrol, require_counter_party
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.credit_reports import PostedCredit
 from qse_desk.market.errors import RefusedError
@@ -60,8 +60,7 @@ def set_crrs(
     if not source or not sink or source == sink:
         raise RefusedError("A CRR needs a source, and a different sink.")
     with workspace.operation("set-crrs", f"Set the expiring CRRs from {source} to {sink}") as operation:
-        if counter_party not in (known := counter_parties(operation)):
-            raise RefusedError(f"There is no Counter-Party '{counter_party}'. The desk has {', '.join(known)}.")
+        require_counter_party(operation, counter_party)
         blank = CrrHolding(day, source, sink, {}, counter_party)
         old = operation.get(kinds.CRRS, kinds.CRRS.address(blank)) or blank
         new = replace(old, hours=_with_hours(old.hours, day, hours, mw))

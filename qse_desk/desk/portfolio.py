@@ -30,6 +30,11 @@ def counter_parties(reader: Reader) -> list[str]:
     return sorted({DEFAULT_COUNTER_PARTY, *(qse.counter_party for qse in reader.all(kinds.QSES))})
 
 
+def require_counter_party(reader: Reader, name: str) -> None:
+    if name not in (known := counter_parties(reader)):
+        raise RefusedError(f"There is no Counter-Party '{name}'. The desk has {', '.join(known)}.")
+
+
 def require_qse(portfolio: Portfolio, qse: str | None) -> None:
     """A mistyped name must not pass for a QSE with an empty book."""
     if qse is not None and qse not in portfolio.qses:

@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from qse_desk.desk.portfolio import counter_parties
+from qse_desk.desk.portfolio import require_counter_party
 from qse_desk.desk.workspace import Workspace, rules_for
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.journal import Change
@@ -34,8 +34,8 @@ def change(
         value = rule.accept(typed)
         if key == "calendar.holidays":
             holidays(value, current.day.year)
-        if counter_party and counter_party not in (known := counter_parties(operation)):
-            raise RefusedError(f"There is no Counter-Party '{counter_party}'. The desk has {', '.join(known)}.")
+        if counter_party:
+            require_counter_party(operation, counter_party)
         operation.summary = f"Set {rule.label} to {value or 'none'}"
         order = max((override.order for override in current.overrides), default=0) + 1
         operation.put(kinds.SETTINGS, Override(key, value, order, first_day, last_day, counter_party))

@@ -1,6 +1,6 @@
 """What the desk represents and owns: QSEs, Resources, expiring CRRs and AS obligations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -94,6 +94,10 @@ class Portfolio:
         """Where an item's energy settles; blank if it has no point or its Resource is not on record."""
         resource = self.resources.get(item.resource)
         return resource.point if resource else item.point
+
+    def points(self, items: Iterable[Item]) -> set[str]:
+        """Every Settlement Point that these items are priced at, with both ends of a path."""
+        return {name for item in items for name in (self.point(item), item.source, item.sink) if name}
 
     def train(self, item: Item) -> str:
         resource = self.resources.get(item.resource)

@@ -5,26 +5,26 @@ from datetime import datetime
 
 from lxml import etree
 
+from qse_desk.formats.book.vocabulary import NAMESPACE
 from qse_desk.formats.xml import Element
 from qse_desk.market.disputes import Dispute
 from qse_desk.market.hours import CENTRAL, ONE_HOUR, central, hour_start
 from qse_desk.market.money import to_cents
 
-_NAMESPACE = "http://www.ercot.com/schema/2007-06/nodal/ews"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def _add(parent: Element, name: str, **children: object) -> Element:
-    element = etree.SubElement(parent, f"{{{_NAMESPACE}}}{name}")
+    element = etree.SubElement(parent, f"{{{NAMESPACE}}}{name}")
     for child, value in children.items():
         text = value.astimezone(CENTRAL).isoformat() if isinstance(value, datetime) else str(value)
-        etree.SubElement(element, f"{{{_NAMESPACE}}}{child}").text = _NOT_IN_XML.sub(" ", text)
+        etree.SubElement(element, f"{{{NAMESPACE}}}{child}").text = _NOT_IN_XML.sub(" ", text)
     return element
 
 
 def dispute_xml(dispute: Dispute) -> bytes:
     days, contact = sorted(dispute.days, key=lambda each: each.day), dispute.contact
-    root = etree.Element(f"{{{_NAMESPACE}}}Dispute", nsmap={None: _NAMESPACE})  # type: ignore[dict-item]
+    root = etree.Element(f"{{{NAMESPACE}}}Dispute", nsmap={None: NAMESPACE})  # type: ignore[dict-item]
     info = _add(
         root,
         "Info",
