@@ -2,12 +2,11 @@
 
 from datetime import date, datetime, time
 
-from qse_desk.desk import notices
 from qse_desk.desk.workspace import Workspace, rules_for
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import ONE_DAY, central
 from qse_desk.market.journal import Change
-from qse_desk.market.notices import NoticeKind, Outage
+from qse_desk.market.notices import Outage
 from qse_desk.protocols import timeline as day_ahead
 from qse_desk.protocols.timeline import Timeline
 from qse_desk.store.kinds import address
@@ -32,11 +31,6 @@ def worth_watching(workspace: Workspace, shown: date) -> dict[date, Timeline]:
     with workspace.reading() as reader:
         days = {notice.day for notice in reader.all(NOTICES) if notice.day and notice.known_from > since}
         return {day: timeline_for(reader, day) for day in sorted({shown, workspace.tomorrow(), *days})}
-
-
-def record_extension(workspace: Workspace, day: date, until: time, words: str = "") -> Change:
-    """ERCOT has moved the close for this Operating Day to a time on the day ahead."""
-    return notices.enter(workspace, NoticeKind.SUBMISSION_EXTENDED, day, until, words).change
 
 
 def log_outage(

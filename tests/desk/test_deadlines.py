@@ -24,14 +24,14 @@ def test_bids_close_at_ten_central_on_the_day_ahead(workspace, day, utc):
 
 def test_an_extension_counts_from_when_it_was_known(workspace, clock):
     clock.now += timedelta(minutes=30)
-    deadlines.record_extension(workspace, DAY, time(10, 35))
+    notices.enter(workspace, NoticeKind.SUBMISSION_EXTENDED, DAY, time(10, 35))
     assert deadlines.timeline(workspace, DAY).time_left(MORNING) == timedelta(minutes=95)
     assert deadlines.timeline(workspace, DAY, MORNING).time_left(MORNING) == timedelta(minutes=60)
 
 
 def test_an_earlier_time_is_no_extension(workspace):
     with pytest.raises(RefusedError, match="no extension"):
-        deadlines.record_extension(workspace, DAY, time(1, 30))
+        notices.enter(workspace, NoticeKind.SUBMISSION_EXTENDED, DAY, time(1, 30))
 
 
 def post(workspace, text, clock=None):
@@ -150,7 +150,7 @@ def test_a_move_that_is_undone_stays_undone_when_the_notice_comes_again(workspac
 def test_an_entry_by_hand_replaces_the_one_before_it(workspace, clock):
     for until in (time(11), time(10, 30), time(10, 45)):
         clock.now += timedelta(minutes=1)
-        deadlines.record_extension(workspace, DAY, until)
+        notices.enter(workspace, NoticeKind.SUBMISSION_EXTENDED, DAY, until)
         assert closes(workspace) == (at(str(until)), None, 0)
 
 
