@@ -9,7 +9,7 @@ import typer
 from qse_desk.desk.upkeep import back_up_daily
 from qse_desk.desk.workspace import Workspace, own_folder
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL
+from qse_desk.market.hours import CENTRAL, YEARS
 
 NEEDS_ATTENTION = 1
 REFUSED = 2
@@ -20,7 +20,7 @@ def parse_day(text: str) -> date:
         day = date.fromisoformat(text)
     except ValueError:
         raise typer.BadParameter(f"'{text}' is not a day such as 2026-12-22") from None
-    if not 2000 <= day.year < 2200:
+    if day.year not in YEARS:
         raise typer.BadParameter(f"{day} is not an Operating Day")
     return day
 

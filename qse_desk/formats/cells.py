@@ -72,6 +72,10 @@ def text(cell: Cell) -> str:
     return plain(Decimal(f"{cell:.15g}")) if isinstance(cell, float) else str(cell).strip()
 
 
+def upper(cell: Cell) -> str:
+    return text(cell).upper()
+
+
 def name(cell: Cell) -> str:
     if not (found := text(cell)):
         raise RefusedError("it is blank")
@@ -221,7 +225,7 @@ def one_of(meanings: Mapping[str, T]) -> Parser[T]:
     """Keys are in capitals; the cell may be in either case."""
 
     def parse(cell: Cell) -> T:
-        if (found := text(cell).upper().removesuffix(".0")) not in meanings:
+        if (found := upper(cell).removesuffix(".0")) not in meanings:
             raise RefusedError(f"'{text(cell)}' is not one of {', '.join(filter(None, meanings))}")
         return meanings[found]
 

@@ -36,7 +36,7 @@ def _terms(table: Table, row_items: list[Item]) -> list[Terms | None]:
 
 def _resource_data(table: Table) -> Contents:
     days, hours = table.days_and_hours()
-    technologies = table.read("Resource Type", lambda cell: cells.text(cell).upper())
+    technologies = table.read("Resource Type", cells.upper)
     row_items = [
         replace(item, product=Product.ESR_CURVE) if technology == "ESR" else item
         for item, technology in zip(
@@ -44,7 +44,7 @@ def _resource_data(table: Table) -> Contents:
         )
     ]
     described = zip(row_items, technologies, table.read("Settlement Point Name", cells.upper_name), strict=True)
-    statuses = table.read("Resource Status", lambda cell: cells.text(cell).upper())
+    statuses = table.read("Resource Status", cells.upper)
     limits = map(Limits, table.read("HSL", optional_number), table.read("LSL", optional_number), statuses)
     contents = Contents(
         submissions=submissions(table, row_items, hours, _terms(table, row_items)),

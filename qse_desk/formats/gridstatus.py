@@ -40,7 +40,7 @@ def _timed(table: Table) -> tuple[timedelta, dict[str, Coded]]:
     length = timedelta(seconds=float(seconds[0]))
     if length not in (ONE_HOUR, QUARTER) or (seconds != seconds[0]).any():
         raise UnsettledError("its intervals are not all an hour long, or all 15 minutes")
-    for market in table.coded("Market", lambda cell: cells.text(cell).upper())[1]:
+    for market in table.coded("Market", cells.upper)[1]:
         if market and _LENGTHS.get(market) != length:  # such as Real-Time prices averaged by the hour
             raise UnsettledError(f"ERCOT publishes no {market} prices of {length // timedelta(minutes=1)} minutes")
     return length, delivery_columns(table, index, starts, length)
@@ -76,7 +76,7 @@ def _dam_only(market: Market, table: Table, given: dict[str, str]) -> Contents:
 
 
 def _bus_prices(table: Table) -> Contents:
-    if table.coded("Location Type", lambda cell: cells.text(cell).upper())[1] != ["ELECTRICAL BUS"]:
+    if table.coded("Location Type", cells.upper)[1] != ["ELECTRICAL BUS"]:
         raise UnsettledError("its LMPs are not those of ERCOT's electrical buses")
     return _dam_only(Market.BUS, table, {"Bus Name": "Location", "LMP": "LMP"})
 

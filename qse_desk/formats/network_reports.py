@@ -43,7 +43,7 @@ def _similar(table: Table) -> Contents:
 
 
 def _stations(table: Table) -> Contents:
-    nodes = table.read("RESOURCE_NODE", lambda cell: cells.text(cell).upper())
+    nodes = table.read("RESOURCE_NODE", cells.upper)
     buses = map(Bus, table.read("ELECTRICAL_BUS", cells.upper_name), table.read("VOLTAGE_LEVEL", cells.number), nodes)
     stations: dict[str, dict[Bus, None]] = defaultdict(dict)
     for station, bus in zip(table.read("SUBSTATION", cells.upper_name), buses, strict=True):

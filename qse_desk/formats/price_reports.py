@@ -133,7 +133,7 @@ def _part(batch: PriceBatch, rows: Mask, market: Market) -> PriceBatch:
 
 def _checked(table: Table, batch: PriceBatch) -> list[PriceBatch]:
     """A zone is listed twice under one name. Its energy-weighted price must never stand in for the plain one."""
-    index, types = table.coded(POINT_TYPE, lambda cell: cells.text(cell).upper())
+    index, types = table.coded(POINT_TYPE, cells.upper)
     weighted = np.array([each.endswith(("EW", "ENERGY WEIGHTED")) for each in types], bool)[index]
     _require_ordered_repeat(table, batch, ~weighted)
     if batch.market is not Market.RT:

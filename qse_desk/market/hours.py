@@ -12,6 +12,8 @@ from qse_desk.market.errors import RefusedError
 CENTRAL = ZoneInfo("America/Chicago")
 ONE_HOUR = timedelta(hours=1)
 ONE_DAY = timedelta(days=1)
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")  # whatever the locale
+YEARS = range(2000, 2200)  # a date outside these is a slip, and may overflow the arithmetic of days
 
 
 class Hour(StrEnum):

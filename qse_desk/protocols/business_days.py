@@ -5,24 +5,23 @@ from datetime import date, timedelta
 from functools import lru_cache
 
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import ONE_DAY, days_between
+from qse_desk.market.hours import MONTHS, ONE_DAY, days_between
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri")
 _PLACES = {"1st": 0, "2nd": 1, "3rd": 2, "4th": 3, "last": -1}
-_FLOATING = re.compile(rf"({'|'.join(_PLACES)}) ({'|'.join(_WEEKDAYS)}) ({'|'.join(_MONTHS)})(?: \+(\d))?")
+_FLOATING = re.compile(rf"({'|'.join(_PLACES)}) ({'|'.join(_WEEKDAYS)}) ({'|'.join(MONTHS)})(?: \+(\d))?")
 _SATURDAY, _SUNDAY = 5, 6
 
 
 def _holiday(text: str, year: int) -> date:
     if match := _FLOATING.fullmatch(text):
-        first = date(year, _MONTHS.index(match[3]) + 1, 1)
+        first = date(year, MONTHS.index(match[3]) + 1, 1)
         month = (day for day in days_between(first, first + 30 * ONE_DAY) if day.month == first.month)
         weekdays = [day for day in month if day.weekday() == _WEEKDAYS.index(match[2])]
         return weekdays[_PLACES[match[1]]] + timedelta(days=int(match[4] or 0))
     try:
         name, _, number = text.partition(" ")
-        return date(year, _MONTHS.index(name) + 1, int(number)) if number else date.fromisoformat(text)
+        return date(year, MONTHS.index(name) + 1, int(number)) if number else date.fromisoformat(text)
     except ValueError:
         raise RefusedError(f"'{text}' is not a holiday such as Jul 4, 3rd Mon Jan or 2027-12-23.") from None
 

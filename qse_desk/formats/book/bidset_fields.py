@@ -8,7 +8,7 @@ from qse_desk.formats import cells
 from qse_desk.formats.cells import Parser, T
 from qse_desk.formats.xml import Element, child_text, children, local_name
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, ONE_HOUR, Hour, central, hours_of
+from qse_desk.market.hours import CENTRAL, ONE_HOUR, YEARS, Hour, central, hours_of
 
 boolean = cells.one_of({"TRUE": True, "1": True, "FALSE": False, "0": False, "": False})
 
@@ -43,7 +43,7 @@ def instant(text: str) -> datetime:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise RefusedError(f"'{text}' is not a time such as 2026-12-22T00:00:00-06:00") from None
-    if not 2000 <= moment.year < 2200:
+    if moment.year not in YEARS:
         raise RefusedError(f"'{text}' is not near any Operating Day")
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=CENTRAL)

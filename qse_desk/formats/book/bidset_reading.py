@@ -24,7 +24,7 @@ from qse_desk.formats.book.storage import as_recorded
 from qse_desk.formats.book.vocabulary import AS_TYPES, BLOCKS, ELEMENTS, PARTS
 from qse_desk.formats.xml import Element, child_text, children, descendants, local_name
 from qse_desk.market.curves import Curve, Point
-from qse_desk.market.hours import Hour
+from qse_desk.market.hours import YEARS, Hour
 from qse_desk.market.portfolio import Resource
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import SELF_ARRANGED_PARTS, OfferKind, Reserve, Service
@@ -175,7 +175,7 @@ def bids(bid_set: Element) -> list[Element]:
 
 def trading_date(bid_set: Element) -> date:
     day = field(bid_set, "tradingDate", lambda text: cells.day(text[:10]))  # an offset may follow
-    if not 2000 <= day.year < 2200:
+    if day.year not in YEARS:
         raise fault(bid_set, f"{day} is not an Operating Day")
     return day
 

@@ -9,18 +9,13 @@ from qse_desk.formats.hourly import by_hour, optional_number
 from qse_desk.formats.tables import DAY, HOUR, Table
 from qse_desk.market.portfolio import Limits, OperatingPlan, Resource, ResourceKind
 
-
-def _upper(cell: cells.Cell) -> str:
-    return cells.text(cell).upper()
-
-
 _COLUMNS: dict[str, tuple[str, cells.Parser[Any]]] = {
     "name": ("Resource", cells.upper_name),
     "qse": ("QSE", cells.upper_name),
     "kind": ("Kind", cells.one_of({kind.upper(): kind for kind in ResourceKind})),
-    "point": ("Point", _upper),
-    "technology": ("Resource Type", _upper),
-    "train": ("Train", _upper),
+    "point": ("Point", cells.upper),
+    "technology": ("Resource Type", cells.upper),
+    "train": ("Train", cells.upper),
     "category": ("Category", lambda cell: cells.text(cell).lower()),
     "category_units": ("Category Units", optional_number),
     "verifiable_startup": ("Verifiable Startup", optional_number),
@@ -60,7 +55,7 @@ def _limits(table: Table) -> Contents:
     days, hours = table.days_and_hours()
     keys = zip(table.read("QSE", cells.upper_name), days, table.read("Resource", cells.upper_name), strict=True)
     hsls, lsls = table.read("HSL", optional_number), table.read("LSL", optional_number)
-    plans = by_hour(table, keys, hours, map(Limits, hsls, lsls, table.read("Status", _upper)))
+    plans = by_hour(table, keys, hours, map(Limits, hsls, lsls, table.read("Status", cells.upper)))
     return Contents(plans=[OperatingPlan(*key, each) for key, each in plans.items()])
 
 

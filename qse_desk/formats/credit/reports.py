@@ -5,13 +5,13 @@ from datetime import UTC, datetime
 
 from qse_desk.formats import cells, xml
 from qse_desk.formats.contents import Contents, Document, Layout
+from qse_desk.formats.hourly import optional_number
 from qse_desk.formats.tables import DAY, Header, Table
 from qse_desk.market.credit_reports import PostedCredit
 from qse_desk.market.hours import CENTRAL
 
 _BOTH = (DAY, "CounterPartyName", "CreditLimit", "RemainingCredit")
 _TYPES = ("EOCBid", "EOCOffer", "PTPBid", "PTPWithALinkToOffer", "TPO", "ASObl", "ASSelf")
-_optional_number = cells.optional(cells.number)
 
 
 def _run_at(cell: cells.Cell) -> datetime | None:
@@ -24,14 +24,14 @@ def _run_at(cell: cells.Cell) -> datetime | None:
 
 def _posted(table: Table) -> Contents:
     aggregate = table.header.has("DAMExposure")
-    types = {name: table.read(name, _optional_number) for name in _TYPES}
+    types = {name: table.read(name, optional_number) for name in _TYPES}
     days, names = (
         table.read(DAY, cells.day),
         table.read("CounterPartyName", lambda cell: " ".join(cells.name(cell).split())),
     )
-    limits, remaining = table.read("CreditLimit", cells.number), table.read("RemainingCredit", _optional_number)
+    limits, remaining = table.read("CreditLimit", cells.number), table.read("RemainingCredit", optional_number)
     times = table.read("DAMExecutionDate", _run_at)
-    exposures = table.read("DAMExposure", cells.number if aggregate else _optional_number)
+    exposures = table.read("DAMExposure", cells.number if aggregate else optional_number)
 
     def posted(row: int) -> PostedCredit:
         columns = {name: amount for name, column in types.items() if (amount := column[row]) is not None}

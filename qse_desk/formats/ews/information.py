@@ -11,7 +11,7 @@ import numpy as np
 from qse_desk.formats import xml
 from qse_desk.formats.contents import Contents, Document
 from qse_desk.formats.ews.messages import instant, optional_instant
-from qse_desk.formats.results.sniffing import has_element
+from qse_desk.formats.sniffing import has_element
 from qse_desk.formats.xml import Element
 from qse_desk.market.awards import ImportNote
 from qse_desk.market.errors import RefusedError

@@ -14,7 +14,7 @@ from qse_desk.formats import xml
 from qse_desk.formats.book.vocabulary import NAMESPACE
 from qse_desk.formats.xml import Element
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL
+from qse_desk.market.hours import CENTRAL, YEARS
 
 SOAP = "http://schemas.xmlsoap.org/soap/envelope/"
 MESSAGE = "http://www.ercot.com/schema/2007-06/nodal/ews/message"
@@ -72,7 +72,7 @@ def instant(text: str) -> datetime:
         read = datetime.fromisoformat(text.strip())
     except ValueError:
         raise RefusedError(f"'{text}' is not a time.") from None
-    if not 2000 <= read.year < 2200:
+    if read.year not in YEARS:
         raise RefusedError(f"'{text}' is not a time in this market.")
     return read if read.tzinfo else read.replace(tzinfo=CENTRAL)
 

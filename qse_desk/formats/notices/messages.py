@@ -6,12 +6,11 @@ from datetime import UTC, datetime
 
 from qse_desk.formats.text_sheet import encoding_of
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL
+from qse_desk.market.hours import CENTRAL, MONTHS
 from qse_desk.market.notices import Posting
 
 PAGE = "Operations Messages"
 _LONGEST_TEXT = 20_000  # bytes. A longer file of plain text is something else.
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _STAMP = re.compile(r"([a-z]{3})[a-z]*\.? (\d\d?),? (\d{4}),? (\d\d?):(\d\d)(?::(\d\d))? ?([ap]m)?(?: c[psd]?t)?")
 _ALERT = re.compile(r"<(?:\w+:)?Noun>\s*Alert\s*<|<(?:\w+:)?Event[\s>]")
 _PAGE_HEADING = re.compile(r"Date\s*(?:&|&amp;|and)\s*Time", re.IGNORECASE)
@@ -37,7 +36,7 @@ def stamp(text: str) -> datetime | None:
     day, year, hour, minute, second = (int(part or 0) for part in match.groups()[1:6])
     hour = hour % 12 + (12 if match[7] == "pm" else 0) if match[7] else hour
     try:
-        return datetime(year, _MONTHS.index(match[1]) + 1, day, hour, minute, second, tzinfo=CENTRAL).astimezone(UTC)
+        return datetime(year, MONTHS.index(match[1]) + 1, day, hour, minute, second, tzinfo=CENTRAL).astimezone(UTC)
     except ValueError:
         return None
 

@@ -10,11 +10,11 @@ from msgspec.structs import replace
 from qse_desk.formats import cells, xml
 from qse_desk.formats.contents import Contents, Document
 from qse_desk.formats.disclosed_awards import size
-from qse_desk.formats.results.sniffing import has_element
+from qse_desk.formats.sniffing import has_element
 from qse_desk.formats.xml import Element
 from qse_desk.market.awards import Award, AwardScope, Cleared, ImportNote
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, ONE_DAY, ONE_HOUR, Hour, central, hour_at
+from qse_desk.market.hours import CENTRAL, ONE_DAY, ONE_HOUR, YEARS, Hour, central, hour_at
 from qse_desk.market.money import ZERO, parse_number, to_cents
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import Reserve, Service
@@ -71,7 +71,7 @@ def _hours(*elements: Element) -> tuple[date, list[Hour]]:
     """From the first of these elements that has times. They settle the day too: `tradingDate` is ambiguous."""
     timed = next((each for each in elements if _text(each, "startTime")), elements[-1])
     start, end = _instant(_required(timed, "startTime")), _instant(_required(timed, "endTime"))
-    if not 2000 <= start.year < 2200:
+    if start.year not in YEARS:
         raise RefusedError(f"{start:%Y-%m-%d} is not an Operating Day")
     day, _ = hour_at(start)
     if not start < end <= central(day + ONE_DAY) or (start - central(day)) % ONE_HOUR or (end - start) % ONE_HOUR:

@@ -54,10 +54,7 @@ def _award(item: Item, cleared: Cleared) -> tuple[Item, Cleared]:
 def _awards(table: Table) -> Contents:
     days, hours = table.days_and_hours()
     services = table.read("Service", cells.optional(award_service))
-    names = (
-        table.read(column, lambda cell: cells.text(cell).upper())
-        for column in ("Point|Settlement Point", "Source", "Sink", "Resource")
-    )
+    names = (table.read(column, cells.upper) for column in ("Point|Settlement Point", "Source", "Sink", "Resource"))
     keys = (table.read("ID", cells.text), *names, [service.value if service else "" for service in services])
     row_items = map(Item, table.read(QSE, cells.upper_name), days, table.read("Product", _product), *keys)
     figures = table.read(_AWARDED, cells.number), table.read("Price", optional_number)

@@ -6,11 +6,11 @@ from decimal import Decimal, InvalidOperation
 
 from qse_desk.formats import cells, xml
 from qse_desk.formats.contents import Contents, Document, QseNeededError
-from qse_desk.formats.results.sniffing import has_element
+from qse_desk.formats.sniffing import has_element
 from qse_desk.formats.xml import Element
 from qse_desk.market.awards import ImportNote
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import HOURS, Hour, hours_of, require_hour
+from qse_desk.market.hours import HOURS, YEARS, Hour, hours_of, require_hour
 from qse_desk.market.money import ZERO, dollars, parse_number, to_cents
 from qse_desk.market.statements import Billed, Statement
 
@@ -107,7 +107,7 @@ def _read(name: str, content: bytes, qse: str | None) -> tuple[int, Contents]:
     try:
         day, issued, version = cells.day(texts[0]), cells.optional(cells.day)(texts[1]), int(_number(texts[2] or "0"))
         stated = [to_cents(_number(each.text or "")) for each in xml.descendants(root, "StatementTotal")]
-        if not 2000 <= day.year < 2200:
+        if day.year not in YEARS:
             raise RefusedError(f"{day} is not an Operating Day")
     except RefusedError as cause:
         raise RefusedError(f"{name}: {cause}.") from None

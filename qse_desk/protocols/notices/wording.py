@@ -5,9 +5,8 @@ import unicodedata
 from dataclasses import dataclass, field
 from datetime import date, time
 
-from qse_desk.market.hours import days_between
+from qse_desk.market.hours import MONTHS, days_between
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _MONTH = (
     r"(?P<month>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?"
@@ -111,7 +110,7 @@ class Wording:
 
     def _date(self, match: re.Match[str], expected: date) -> str:
         parts = match.groupdict()
-        month = int(parts["month"]) if parts["month"].isdigit() else _MONTHS.index(parts["month"][:3]) + 1
+        month = int(parts["month"]) if parts["month"].isdigit() else MONTHS.index(parts["month"][:3]) + 1
         year = parts.get("year")
         # With no year, it is the one that puts the date nearest to the day expected.
         number = 2000 + int(year) % 100 if year else expected.year + round((expected.month - month) / 12)
