@@ -39,11 +39,6 @@ def offer_cap(rules: Rules) -> Decimal:
     return rules.number("offer.cap")
 
 
-def real_time_cap(rules: Rules) -> Decimal | None:
-    """The cap from 14:30 on the day before, on days that have a second one."""
-    return rules.optional_number("offer.real_time_cap")
-
-
 def fuel_price(mix: FuelMix | None, rules: Rules) -> Decimal | None:
     """$/MMBtu: the offer's mix of gas and oil, or the cheaper fuel where it states none."""
     gas, oil = rules.optional_number("cost.fip"), rules.optional_number("cost.fop")

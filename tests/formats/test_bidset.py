@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from qse_desk.formats import xml
 from qse_desk.formats.book import bidset
-from qse_desk.formats.book.bidset_reading import read_bid_set
+from qse_desk.formats.book.bidset_reading import bids, read_bid, trading_date
 from qse_desk.formats.contents import QseNeededError
 from qse_desk.formats.reading import Options, read_file
 from qse_desk.market.errors import RefusedError
@@ -28,6 +28,10 @@ RESOURCES = {
 @cache
 def schema():
     return etree.XMLSchema(etree.parse(ercot("schemas", "ews", "ErcotTransactions.xsd")))
+
+
+def read_bid_set(bid_set, qse, *resources):
+    return [read_bid(bid, qse, trading_date(bid_set), *resources) for bid in bids(bid_set)]
 
 
 def written(*drafts, **options):

@@ -191,8 +191,3 @@ def as_written(bid: Element, qse: str, day: date) -> Submission:
 
 def read_bid(bid: Element, qse: str, day: date, resources: Mapping[str, Resource] = _NO_RESOURCES) -> Submission:
     return as_recorded(as_written(bid, qse, day), resources)
-
-
-def read_bid_set(bid_set: Element, qse: str, resources: Mapping[str, Resource] = _NO_RESOURCES) -> list[Submission]:
-    day = trading_date(bid_set)
-    return [read_bid(bid, qse, day, resources) for bid in bids(bid_set)]

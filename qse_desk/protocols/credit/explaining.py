@@ -34,7 +34,6 @@ class Percentile(NamedTuple):
     meaning: str
     value: Decimal | None
     days: int
-    price_name: str
     over_name: str  # blank unless it is an excess of one price over another
     samples: list[Sample]
 
@@ -135,7 +134,7 @@ def _percentile(statistic: Statistic, names: tuple[str, str], hour: Hour, histor
     over = f"{statistic.over.label} {names[1]}" if statistic.over else ""
     meaning = f"Percentile {statistic.k} of {price}" + (f" less {over}, floored at zero" if over else "")
     known = _shown(value) if days else None
-    return Percentile(statistic.symbol, meaning, known, int(days), price, over, history.behind(statistic, wanted))
+    return Percentile(statistic.symbol, meaning, known, int(days), over, history.behind(statistic, wanted))
 
 
 def _with_offset(formula: _Formula, terms: object, offset: Decimal, p: Parameters) -> _Formula:
