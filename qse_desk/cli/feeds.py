@@ -12,6 +12,7 @@ from qse_desk.desk import coverage, feeds
 from qse_desk.desk.coverage import Gap
 from qse_desk.desk.fetching import job
 from qse_desk.market.feeds import PRICES, SignIn
+from qse_desk.market.phrases import first_few
 
 commands = typer.Typer()
 _VARIABLES = ("QSE_DESK_API_EMAIL", "QSE_DESK_API_PASSWORD", "QSE_DESK_API_KEY")
@@ -39,8 +40,7 @@ def _gap_fields(gaps: Sequence[Gap]) -> list[dict[str, object]]:
 def _print_gaps(gaps: Sequence[Gap]) -> None:
     for gap in gaps:
         days = ", ".join(str(a) if a == b else f"{a} to {b}" for a, b in coverage.runs(gap.days))
-        more = f" and {len(gap.names) - _NAMES_SHOWN} more" if len(gap.names) > _NAMES_SHOWN else ""
-        names = f" at {', '.join(gap.names[:_NAMES_SHOWN])}{more}" if gap.names else ""
+        names = f" at {first_few(gap.names, _NAMES_SHOWN)}" if gap.names else ""
         unused = "" if gap.needed else " The book does not need them."
         say(f"{PRICES[gap.market].label} are missing or incomplete for {days}{names}.{unused} {gap.remedy}")
     if not gaps:

@@ -11,7 +11,7 @@ import typer
 from qse_desk.cli.options import Json, chosen_folder
 from qse_desk.cli.output import clock_time, print_json, say
 from qse_desk.desk.connections import PRACTICE_PORT
-from qse_desk.desk.workspace import Workspace, data_folder
+from qse_desk.desk.workspace import Workspace, practice_folder
 from qse_desk.market.practice import Incident, Stop
 
 commands = typer.Typer()
@@ -22,7 +22,7 @@ def _workspace(context: typer.Context) -> Workspace:
     from qse_desk.practice.demo import open_demo
 
     folder = chosen_folder(context)
-    return context.with_resource(Workspace(folder) if folder else open_demo(data_folder() / "practice"))
+    return context.with_resource(Workspace(folder) if folder else open_demo(practice_folder()))
 
 
 @commands.command("practice-server")

@@ -89,9 +89,8 @@ def _known_points(reader: Reader, day: TradingDay) -> set[str]:
 
 def _largest_mw(reader: Reader, day: TradingDay) -> dict[tuple[str, Product], Decimal]:
     largest: dict[tuple[str, Product], Decimal] = {}
-    for earlier in [each for each in reader.days(kinds.DRAFTS) if _first_day(day) <= each < day.book.day][
-        -_EARLIER_BOOKS:
-    ]:
+    recent = [each for each in reader.days(kinds.DRAFTS) if _first_day(day) <= each < day.book.day]
+    for earlier in recent[-_EARLIER_BOOKS:]:
         for draft in reader.all(kinds.DRAFTS, earlier):
             key = draft.submission.item.qse, draft.submission.item.product
             largest[key] = max([largest.get(key, ZERO), *map(size, draft.submission.hours.values())])

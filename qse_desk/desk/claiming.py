@@ -122,12 +122,8 @@ def open_claim(
                 claim, items=tuple(item for item in items if item in affected or item == scope.including) or items
             )
         for old in operation.all(CLAIMS, day, qse):
-            if (old.ground, set(old.items), old.hours, old.handling) == (
-                ground,
-                set(claim.items),
-                claim.hours,
-                Handling(),
-            ):
+            covers_the_same = (old.ground, set(old.items), old.hours) == (ground, set(claim.items), claim.hours)
+            if covers_the_same and old.handling == Handling():
                 claim = old if note is None else replace(old, note=note)
         operation.summary = f"Opened claim {claim.id}: {ground.label}"
         return _put(operation, claim)

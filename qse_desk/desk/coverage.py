@@ -130,7 +130,7 @@ def _remedy(held: Held, feeds: Feeds, today: date) -> str:
 def _book_names(reader: Reader, day: date) -> dict[Market, frozenset[str]]:
     book, portfolio = book_for(reader, day), portfolio_for(reader, day)
     items = {*book.drafts, *book.standings, *(award.item for award in reader.all(kinds.AWARDS, day))}
-    points = frozenset(name for item in items for name in (portfolio.point(item), item.source, item.sink) if name)
+    points = frozenset(portfolio.points(items))
     has_as = portfolio.obligations or any(item.service for item in items)
     services = frozenset(service.value for service in Service if has_as)
     return {market: points if market in POINT_MARKETS else services for market in MARKETS} | {

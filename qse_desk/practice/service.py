@@ -16,7 +16,7 @@ from qse_desk.formats.ews.receipts import Receipt, bids_in, stamp, write_receipt
 from qse_desk.formats.writing import delimited
 from qse_desk.market.book import Remark, Status
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, ONE_DAY, Hour, central_day, days_between
+from qse_desk.market.hours import ONE_DAY, Hour, central_clock, central_day, days_between
 from qse_desk.market.prices import Market
 from qse_desk.market.services import Service
 from qse_desk.market.submissions import Submission
@@ -69,7 +69,7 @@ class Call:
         if day.aborted:
             raise RefusedError(f"The DAM for {day.day} has been aborted.")
         if not day.is_open(self.turn.now):
-            raise RefusedError(f"The DAM for {day.day} closed at {day.close.astimezone(CENTRAL):%H:%M}.")
+            raise RefusedError(f"The DAM for {day.day} closed at {central_clock(day.close)}.")
 
     def _create(self) -> Reply:
         payload, qse = self.request.payload, self.header.source

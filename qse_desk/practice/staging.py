@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from qse_desk.desk import deadlines, notices
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, ONE_DAY, central, central_day
+from qse_desk.market.hours import CENTRAL, ONE_DAY, central, central_clock, central_day
 from qse_desk.market.practice import Incident, Stop
 from qse_desk.practice import demo
 from qse_desk.practice.market import Market, Turn
@@ -36,10 +36,6 @@ def _today(turn: Turn) -> MarketDay:
     return turn.day(central_day(turn.now) + ONE_DAY)
 
 
-def _clock(instant: datetime) -> str:
-    return f"{instant.astimezone(CENTRAL):%H:%M}"
-
-
 def _move(turn: Turn, to: datetime) -> None:
     """A real workspace's clock never moves: there, only the market's does."""
     if to <= turn.now:
@@ -64,7 +60,9 @@ def move_on(workspace: Workspace, stop: Stop) -> str:
             Stop.MORNING: central(day.day, demo.OPENS_AT),
         }[stop]
         if to <= turn.now:
-            raise RefusedError(f"It is already {_clock(turn.now)} on the practice clock. Move on to the next morning.")
+            raise RefusedError(
+                f"It is already {central_clock(turn.now)} on the practice clock. Move on to the next morning."
+            )
         _move(turn, to)
     return f"It is now {to.astimezone(CENTRAL):%H:%M on %A} on the practice clock."
 
@@ -86,7 +84,7 @@ def _stage(turn: Turn, incident: Incident) -> str:
         if close >= day.results:
             raise RefusedError("It is too near the results for an extension. Stage late results first.")
         turn.save(replace(day, close=close))
-        return f"ERCOT has extended the DAM submission deadline for {named} until {_clock(close)}."
+        return f"ERCOT has extended the DAM submission deadline for {named} until {central_clock(close)}."
     if incident is Incident.LATE_RESULTS:
         if central_day(day.results + _LATE_BY) == day.day:
             raise RefusedError("The results can be no later. Stage an abort.")

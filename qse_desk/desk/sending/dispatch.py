@@ -25,6 +25,7 @@ from qse_desk.market.book import Remark, Standing, Status
 from qse_desk.market.connections import Exchange
 from qse_desk.market.errors import RefusedError, StaleWriteError
 from qse_desk.market.hours import Hour
+from qse_desk.market.phrases import counted
 from qse_desk.market.products import Item
 from qse_desk.store import kinds, locks
 from qse_desk.store.operation import Operation
@@ -120,7 +121,7 @@ class _Sender:
             raise NotDeliveredError(f"{profile.qse} no longer trades on {profile.environment.label}.")
 
     def create(self, batch: Batch) -> None:
-        environment, count = self.client.profile.environment, len(batch.tagged)
+        environment = self.client.profile.environment
 
         def intend(before: Standings) -> list[Standing]:
             first, now = max((each.order for each in before.values()), default=0) + 1, self.workspace.now()
@@ -129,7 +130,7 @@ class _Sender:
                 for order, (tag, each) in enumerate(batch.tagged.items(), first)
             ]
 
-        summary = f"Send {count:,} {batch.first.product.spec.name}{'s' * (count > 1)}"
+        summary = f"Send {counted(len(batch.tagged), batch.first.product.spec.name)}"
         request = Request("create", "BidSet", payload=batch.bidset)
         self._exchange(summary, request, intend, lambda before, sent, reply: _after_create(sent, reply))
 
@@ -163,7 +164,7 @@ class _Sender:
                     yield standing
 
         request = Request("cancel", "BidSet", ids=[name for each in names.values() for name in each])
-        self._exchange(f"Cancel {len(targets):,} item{'s' * (len(targets) > 1)}", request, intend, conclude)
+        self._exchange(f"Cancel {counted(len(targets), 'item')}", request, intend, conclude)
 
 
 def _by_type(targets: Mapping[Item, Collection[Hour]]) -> list[dict[Item, Collection[Hour]]]:
@@ -205,9 +206,10 @@ def _approve(workspace: Workspace, approved: Review, *, late: bool) -> Review:
 def _journal_approval(workspace: Workspace, approved: Review) -> None:
     day, overridden = approved.wanted.day, approved.overridden
     summary = f"Approved for {day}: {approved.tally}"
-    summary += f"; errors overridden in {len(overridden):,}" * bool(overridden) + "; after the close" * bool(
-        approved.late
-    )
+    if overridden:
+        summary += f"; errors overridden in {len(overridden):,}"
+    if approved.late:
+        summary += "; after the close"
     with workspace.operation("approve", summary) as operation:
         for qse in approved.profiles:
             errors = tuple(each for item, found in overridden.items() if item.qse == qse for each in found)
