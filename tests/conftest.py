@@ -12,6 +12,7 @@ from qse_desk.cli.app import main
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.errors import RefusedError
 from tests.loopback import loopback  # noqa: F401 - a fixture
+from tests.practice.rig import certificates, rig  # noqa: F401 - fixtures
 from tests.support import Clock
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

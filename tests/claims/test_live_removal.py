@@ -10,11 +10,11 @@ from qse_desk.practice import staging
 from qse_desk.practice.demo import open_demo
 from qse_desk.practice.hosting import lines_for
 from tests.claims.building import members
-from tests.practice.rig import certificates, lend  # noqa: F401
+from tests.practice.rig import lend
 from tests.support import DAY
 
 
-def test_the_pack_holds_the_signed_requests_and_no_secret(certificates, tmp_path, clock):  # noqa: F811
+def test_the_pack_holds_the_signed_requests_and_no_secret(certificates, tmp_path, clock):
     with open_demo(tmp_path / "demo", clock) as demo:
         lend(certificates, demo.folder)
         with lines_for(demo) as lines:

@@ -1,4 +1,3 @@
-# ruff: noqa: F811
 import io
 import json
 import subprocess
@@ -8,7 +7,7 @@ from datetime import date, timedelta
 import pytest
 
 from qse_desk.ercot import secrets
-from tests.practice.rig import certificates, lend  # noqa: F401
+from tests.practice.rig import lend
 from tests.support import ROOT, add, bid
 
 # The commands go by the real clock, so the day has to lie ahead of it.

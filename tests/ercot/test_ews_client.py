@@ -1,4 +1,3 @@
-# ruff: noqa: F811
 """The wire, judged by others where it can be: ERCOT's schemas, and Debian's xmlsec1."""
 
 import base64
@@ -35,7 +34,6 @@ from qse_desk.practice import staging
 from qse_desk.practice.book import RESOURCES, invented_book
 from qse_desk.practice.certificates import certificates_in
 from qse_desk.practice.demo import SEED
-from tests.practice.rig import certificates, rig  # noqa: F401
 from tests.support import DAY, MORNING, add, ercot, submission
 
 STATUS = Request("get", "SystemStatus")

@@ -1,4 +1,3 @@
-# ruff: noqa: F811
 from datetime import time, timedelta
 
 import pytest
@@ -18,7 +17,7 @@ from qse_desk.practice.hosting import lines_for
 from qse_desk.practice.staging import move_on, stage
 from qse_desk.store import kinds
 from qse_desk.store.price_reading import revised_prices, series_names
-from tests.practice.rig import certificates, lend  # noqa: F401
+from tests.practice.rig import lend
 from tests.support import DAY, D
 
 

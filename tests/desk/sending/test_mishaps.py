@@ -1,4 +1,3 @@
-# ruff: noqa: F811
 """Whatever befalls a send, a sync leaves each bid shown as the market holds it, and a resend completes the book."""
 
 import subprocess
@@ -22,7 +21,6 @@ from qse_desk.market.errors import RefusedError
 from qse_desk.market.practice import Incident
 from qse_desk.practice import service
 from qse_desk.store import locks
-from tests.practice.rig import certificates, rig  # noqa: F401
 from tests.support import DAY, ROOT, add, bid, submission
 
 OLD, NEW = bid("50@40", "1-4"), bid("60@41", "1-2")

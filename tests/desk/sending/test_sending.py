@@ -1,4 +1,3 @@
-# ruff: noqa: F811
 import re
 from datetime import date, timedelta
 
@@ -18,7 +17,6 @@ from qse_desk.market.hours import Hour
 from qse_desk.market.practice import Stop
 from qse_desk.practice import staging
 from qse_desk.store import kinds
-from tests.practice.rig import certificates, rig  # noqa: F401
 from tests.support import DAY, MORNING, D, add, bid, load_prices, submission
 
 
