@@ -3,13 +3,24 @@
 import html
 from datetime import time
 
+from qse_desk.desk.workspace import rule_table
 from qse_desk.market.hours import central
-from tests.support import MORNING
+from qse_desk.market.notices import Posting
+from qse_desk.market.rules import Rules
+from qse_desk.protocols.notices.reading import read
+from tests.support import DAY, MORNING
 
+RULES = Rules(rule_table(), DAY)
+OD = "Operating Day 12/22/2026"
+PLAIN = f"ERCOT has extended the DAM submission deadline for {OD} until 10:30"
 CANCELLED = "ERCOT has cancelled the following notice: "
 POSTPONED = "ERCOT has postponed the posting of the DAM solution for Operating Day 12/22/2026"
 ABORTED = "ERCOT has declared the DAM process invalid for Operating Day Dec 22 2026 due to a failure."
 REMOVED = "ERCOT removed 12 bids from the DAM for Operating Day 12/22/2026."
+
+
+def reading(text, posted=MORNING):
+    return read(Posting(text, posted), MORNING, RULES)
 
 
 def at(clock):
