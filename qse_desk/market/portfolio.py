@@ -50,6 +50,9 @@ class Limits(Struct, frozen=True, array_like=True):
     status: str = ""
 
 
+_NO_LIMITS = Limits(None, None)
+
+
 class OperatingPlan(Struct, frozen=True):
     """A Resource's hourly limits and status, as in its Current Operating Plan (COP)."""
 
@@ -98,6 +101,11 @@ class Portfolio:
     def points(self, items: Iterable[Item]) -> set[str]:
         """Every Settlement Point that these items are priced at, with both ends of a path."""
         return {name for item in items for name in (self.point(item), item.source, item.sink) if name}
+
+    def limits(self, item: Item, hour: Hour) -> Limits:
+        """Those of the item's Resource; both unknown in an hour that its plan lacks."""
+        plan = self.plans.get(item.resource)
+        return plan.hours.get(hour, _NO_LIMITS) if plan else _NO_LIMITS
 
     def train(self, item: Item) -> str:
         resource = self.resources.get(item.resource)

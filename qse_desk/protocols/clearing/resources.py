@@ -24,7 +24,6 @@ from qse_desk.protocols.clearing.search import Candidate, Choice, best_choices
 
 Commitment = Collection[tuple[str, Hour]]  # the Resources, and their hours, that ERCOT is known to have committed
 Row = tuple[str, OfferKind | None, Service | None]  # a Resource's energy, or one service of one of its AS offers
-_NO_LIMITS = Limits(None, None)
 _NOTHING = to_tenths(ZERO)
 _ENERGY = "energy"
 
@@ -72,8 +71,7 @@ class Train:
 
     def _offers(self, item: Item, hour: Hour) -> Offers:
         if (offers := self.hours[hour].get(item.resource)) is None:
-            plan = self._portfolio.plans.get(item.resource)
-            offers = Offers(item.resource, plan.hours.get(hour, _NO_LIMITS) if plan else _NO_LIMITS)
+            offers = Offers(item.resource, self._portfolio.limits(item, hour))
             if self._network.de_energized and self._network.is_de_energized(self._portfolio.point(item), hour):
                 offers.barred = Caveat.DE_ENERGIZED
             elif offers.limits.status == "OUT" and self._kind(item.resource) is not ResourceKind.STORAGE:

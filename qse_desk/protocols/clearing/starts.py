@@ -19,7 +19,7 @@ from qse_desk.protocols.clearing.resources import Offers
 
 def startup_offer(terms: ThreePartTerms) -> Decimal | None:
     """Only ERCOT knows how long the unit was off, so this is the warmest start that was offered."""
-    return next((cost for cost in (terms.hot, terms.intermediate, terms.cold) if cost is not None), None)
+    return next((cost for cost in terms.startups if cost is not None), None)
 
 
 def mark_starts(day: date, fills: Iterable[Fill], offers: Mapping[Hour, Mapping[str, Offers]]) -> list[Fill]:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from qse_desk.market.cases import BusPrice
 from qse_desk.market.hours import Hour
-from qse_desk.market.money import ZERO, to_cents
+from qse_desk.market.money import mean, to_cents
 from qse_desk.market.network import Network, Station
 from qse_desk.market.prices import Market, PriceGrid
 
@@ -19,10 +19,10 @@ def _assigned(
     same_voltage = [bus for bus in live if bus.kilovolts == own.kilovolts]
     for rule, buses in (("Same station and voltage", same_voltage), ("Same station", live)):
         if buses:
-            known = [price for bus in buses if (price := prices[Market.BUS].hourly(bus.name, day, hour)) is not None]
-            if len(known) < len(buses):  # the rule applies all the same, so the next one must not stand in
+            price = mean([prices[Market.BUS].hourly(bus.name, day, hour) for bus in buses])
+            if price is None:  # the rule applies all the same, so the next one must not stand in
                 return f"{rule}: bus prices are missing", None
-            return rule, to_cents(sum(known, ZERO) / len(known))
+            return rule, to_cents(price)
     series = prices[Market.LAMBDA]
     system = next((series.hourly(name, day, hour) for name in series.rows), None)
     return ("System lambda is missing", None) if system is None else ("System lambda", to_cents(system))

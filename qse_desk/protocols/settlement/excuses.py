@@ -95,8 +95,7 @@ def _for_services(
         return _LINKED
     if awarded:
         return _LIMITS
-    plan = day.portfolio.plans.get(fill.item.resource)
-    off_line = bool(plan and fill.hour in plan.hours and plan.hours[fill.hour].status.startswith("OFF"))
+    off_line = day.portfolio.limits(fill.item, fill.hour).status.startswith("OFF")
     needs_a_start = off_line and any(each.mw and each.item.service != OfferKind.OFF_LINE for each in expected.fills)
     return _COMMITMENT if needs_a_start or day.portfolio.train(fill.item) else NONE
 

@@ -73,14 +73,9 @@ def _start_type(run: Sequence[Committed], offer: Submission, portfolio: Portfoli
     for place in (hours.index(run[0].award.hour) - 1, hours.index(run[-1].award.hour) + 1):
         if plan and 0 <= place < len(hours) and (limits := plan.hours.get(hours[place])):
             terms = offer.hours.get(hours[place])
-            if limits.status.startswith("ON") and not (isinstance(terms, ThreePartTerms) and _has_costs(terms)):
+            if limits.status.startswith("ON") and not (isinstance(terms, ThreePartTerms) and terms.has_costs):
                 return ""
     return "" if (assumed := rules.text("settlement.start_type")) == "none" else assumed
-
-
-def _has_costs(terms: ThreePartTerms) -> bool:
-    """A curve with neither startup nor minimum-energy offer is a self-committed unit's, which is not made whole."""
-    return any(cost is not None for cost in (terms.hot, terms.intermediate, terms.cold, terms.minimum_energy))
 
 
 def _lines(run: Sequence[Committed], start: str, earned: Sequence[Position], rules: Rules) -> Iterator[Line]:
@@ -120,17 +115,16 @@ def make_whole(
     portfolio: Portfolio,
     rules: Rules,
 ) -> Iterator[Line]:
-    """A commitment that paid for itself has no lines."""
+    """A commitment that paid for itself has no lines. Nor has a curve with no costs: that unit committed itself."""
     trains: dict[object, dict[Hour, Committed]] = defaultdict(dict)
     for award in awards:
         item = award.item
         offer, resource = submissions.get(item), portfolio.resources.get(item.resource)
         if item.product is Product.THREE_PART_OFFER and offer and resource:
-            limits = plan.hours if (plan := portfolio.plans.get(item.resource)) else {}
             for cleared in award.cleared:
                 terms = offer.hours.get(cleared.hour)
-                if cleared.mw and isinstance(terms, ThreePartTerms) and terms.curve and _has_costs(terms):
-                    lsl = limits[cleared.hour].lsl if cleared.hour in limits else None
+                if cleared.mw and isinstance(terms, ThreePartTerms) and terms.curve and terms.has_costs:
+                    lsl = portfolio.limits(item, cleared.hour).lsl
                     trains[linked_by(item, portfolio)][cleared.hour] = Committed(item, resource, cleared, terms, lsl)
     earned: dict[tuple[object, Hour], list[Position]] = defaultdict(list)
     for position in positions:

@@ -21,9 +21,7 @@ def offered_range(expected: Expected, portfolio: Portfolio) -> tuple[Decimal, De
         elif isinstance(terms, EsrTerms):
             least, most = min((ZERO, *(point.mw for point in terms.curve))), max(largest_mw(terms.curve), ZERO)
         elif isinstance(terms, ThreePartTerms):
-            plan = portfolio.plans.get(fill.item.resource)
-            limits = plan.hours.get(fill.hour) if plan else None
-            most = max(largest_mw(terms.curve), (limits and limits.lsl) or ZERO)
+            most = max(largest_mw(terms.curve), portfolio.limits(fill.item, fill.hour).lsl or ZERO)
         else:
             most += largest_mw(terms.curve) if isinstance(terms, EnergyTerms) else terms.mw
     return to_tenths(least), to_tenths(most)
@@ -32,7 +30,7 @@ def offered_range(expected: Expected, portfolio: Portfolio) -> tuple[Decimal, De
 def blocks_offered(services: Iterable[Expected]) -> Decimal:
     """The MW in the AS offers behind these awards, each offer counted once."""
     offers = {fill.item: terms for each in services for fill, terms in zip(each.fills, each.terms, strict=True)}
-    return sum((b.mw for terms in offers.values() if isinstance(terms, AsOfferTerms) for b in terms.blocks), ZERO)
+    return sum((terms.mw for terms in offers.values() if isinstance(terms, AsOfferTerms)), ZERO)
 
 
 def _whole_quantities(terms: Terms) -> Sequence[Decimal]:

@@ -9,7 +9,7 @@ from qse_desk.market.findings import Finding, Severity
 from qse_desk.market.hours import Hour
 from qse_desk.market.money import plain
 from qse_desk.market.network import Network
-from qse_desk.market.portfolio import Limits, Portfolio, Resource
+from qse_desk.market.portfolio import Portfolio, Resource
 from qse_desk.market.products import Item, Product
 from qse_desk.market.rules import Rules
 from qse_desk.protocols.validation.catalogue import Check
@@ -53,10 +53,6 @@ class Criteria:
 
     def resource(self, item: Item) -> Resource | None:
         return self.portfolio.resources.get(item.resource)
-
-    def limits(self, item: Item, hour: Hour) -> Limits:
-        plan = self.portfolio.plans.get(item.resource)
-        return (plan.hours.get(hour) if plan else None) or Limits(None, None)
 
     def finding(self, item: Item, hour: Hour | None, check: Check, message: str) -> Finding | None:
         """None for a warning that the user has silenced."""

@@ -75,7 +75,7 @@ def _within(terms: Terms, item: Item, limits: Limits) -> Faults:
 
 def against_limits(submission: Submission, criteria: Criteria) -> HourlyFaults:
     for hour, terms in submission.hours.items():
-        for fault in _within(terms, submission.item, criteria.limits(submission.item, hour)):
+        for fault in _within(terms, submission.item, criteria.portfolio.limits(submission.item, hour)):
             yield hour, *fault
 
 
@@ -96,6 +96,6 @@ def linked_offers(offers: Sequence[Submission], criteria: Criteria) -> Iterator[
                 yield item, hour, Check.INCLUSIVE_OFF_LINE, "The energy is inclusive of an Off-Line Non-Spin offer."
             no_start = isinstance(terms, ThreePartTerms) and not terms.has_costs
             commits = (no_start or (on_line and hour not in energy)) and hour not in non_spin
-            if commits and criteria.limits(item, hour).status == "OFF":
+            if commits and criteria.portfolio.limits(item, hour).status == "OFF":
                 what = "A curve with no startup offer" if is_energy else "An On-Line offer with no three-part offer"
                 yield item, hour, Check.SELF_COMMITTED, f"{what} self-commits {item.resource}, which is planned OFF."
