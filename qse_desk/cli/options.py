@@ -9,7 +9,7 @@ import typer
 from qse_desk.desk.upkeep import back_up_daily
 from qse_desk.desk.workspace import Workspace, own_folder
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, YEARS
+from qse_desk.market.hours import YEARS, central_if_naive
 
 NEEDS_ATTENTION = 1
 REFUSED = 2
@@ -31,7 +31,7 @@ def parse_instant(text: str) -> datetime:
         instant = datetime.fromisoformat(text)
     except ValueError:
         raise typer.BadParameter(f"'{text}' is not a time such as 2026-12-21T09:30") from None
-    return instant if instant.tzinfo else instant.replace(tzinfo=CENTRAL)
+    return central_if_naive(instant)
 
 
 Day = Annotated[date, typer.Option("--day", parser=parse_day, metavar="YYYY-MM-DD", help="The Operating Day.")]

@@ -109,6 +109,12 @@ def number(cell: Cell) -> Decimal:
         return parse_number(text(cell))  # refuses it in the file's own spelling
 
 
+def whole_number(cell: Cell) -> int:
+    if (found := number(cell)) % 1:
+        raise RefusedError(f"{found} is not a whole number")
+    return int(found)
+
+
 def optional(parser: Parser[T]) -> Parser[T | None]:
     return lambda cell: parser(cell) if text(cell) else None
 

@@ -7,7 +7,6 @@ from qse_desk.formats import cells
 from qse_desk.formats.contents import Contents, Layout, UnsettledError
 from qse_desk.formats.price_reports import POINT
 from qse_desk.formats.tables import DAY, HOUR, REPEATED, Table
-from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import Hour
 from qse_desk.market.network import Bus, DeEnergizedPoints, SimilarPoints, Station
 
@@ -27,15 +26,13 @@ def _de_energized(table: Table) -> Contents:
     )
 
 
-def _group(cell: cells.Cell) -> int:
-    if (number := cells.number(cell)) % 1:
-        raise RefusedError(f"{number} is not a whole number")
-    return int(number)
-
-
 def _similar(table: Table) -> Contents:
     days: dict[date, dict[Hour, dict[str, int]]] = defaultdict(dict)
-    columns = (*table.days_and_hours(), table.read(POINT, cells.upper_name), table.read("Group Index", _group))
+    columns = (
+        *table.days_and_hours(),
+        table.read(POINT, cells.upper_name),
+        table.read("Group Index", cells.whole_number),
+    )
     for row, (day, hour, point, group) in enumerate(zip(*columns, strict=True)):
         if days[day].setdefault(hour, {}).setdefault(point, group) != group:
             raise table.fault(row, f"an earlier row puts {point} in another group in hour ending {hour}")

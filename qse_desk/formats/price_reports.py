@@ -14,7 +14,7 @@ from qse_desk.formats import cells
 from qse_desk.formats.contents import Contents, Layout, UnsettledError
 from qse_desk.formats.tables import DAY, HOUR, Mask, Table
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, HOURS, Hour, hours_of
+from qse_desk.market.hours import HOURS, Hour, central_if_naive, hours_of
 from qse_desk.market.prices import SYSTEM, Integers, Market, PriceBatch
 from qse_desk.market.services import Service
 
@@ -170,7 +170,7 @@ def read_by_service(table: Table) -> Contents:
 
 def _correction_time(cell: cells.Cell) -> datetime:
     moment = cells.timestamp(cell)
-    return (moment if moment.tzinfo else moment.replace(tzinfo=CENTRAL)).astimezone(UTC)
+    return central_if_naive(moment).astimezone(UTC)
 
 
 def _corrections(market: Market, price: str, table: Table) -> Contents:

@@ -56,6 +56,11 @@ def central(day: date, at: time = time.min) -> datetime:
     return datetime.combine(day, at, CENTRAL).astimezone(UTC)
 
 
+def central_if_naive(instant: datetime) -> datetime:
+    """A time that gives no offset is taken for Central time."""
+    return instant if instant.tzinfo else instant.replace(tzinfo=CENTRAL)
+
+
 def central_day(instant: datetime) -> date:
     return instant.astimezone(CENTRAL).date()
 

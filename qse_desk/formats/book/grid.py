@@ -50,10 +50,7 @@ def _product(cell: cells.Cell) -> Product:
 
 
 def _priority(cell: cells.Cell) -> int:
-    number = cells.optional(cells.number)(cell) or 0
-    if number % 1:
-        raise RefusedError(f"{number} is not a whole number")
-    return int(number)
+    return cells.optional(cells.whole_number)(cell) or 0
 
 
 def _service(product: Product, typed: str) -> str:

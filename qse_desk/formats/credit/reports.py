@@ -8,7 +8,7 @@ from qse_desk.formats.contents import Contents, Document, Layout
 from qse_desk.formats.hourly import optional_number
 from qse_desk.formats.tables import DAY, Header, Table
 from qse_desk.market.credit_reports import PostedCredit
-from qse_desk.market.hours import CENTRAL
+from qse_desk.market.hours import central_if_naive
 
 _BOTH = (DAY, "CounterPartyName", "CreditLimit", "RemainingCredit")
 _TYPES = ("EOCBid", "EOCOffer", "PTPBid", "PTPWithALinkToOffer", "TPO", "ASObl", "ASSelf")
@@ -19,7 +19,7 @@ def _run_at(cell: cells.Cell) -> datetime | None:
     if ":" not in cells.text(cell):
         return None
     instant = cells.timestamp(cell)
-    return instant.replace(tzinfo=instant.tzinfo or CENTRAL).astimezone(UTC)
+    return central_if_naive(instant).astimezone(UTC)
 
 
 def _posted(table: Table) -> Contents:

@@ -14,7 +14,7 @@ from qse_desk.formats import xml
 from qse_desk.formats.book.vocabulary import NAMESPACE
 from qse_desk.formats.xml import Element
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, YEARS
+from qse_desk.market.hours import CENTRAL, YEARS, central_if_naive
 
 SOAP = "http://schemas.xmlsoap.org/soap/envelope/"
 MESSAGE = "http://www.ercot.com/schema/2007-06/nodal/ews/message"
@@ -74,7 +74,7 @@ def instant(text: str) -> datetime:
         raise RefusedError(f"'{text}' is not a time.") from None
     if read.year not in YEARS:
         raise RefusedError(f"'{text}' is not a time in this market.")
-    return read if read.tzinfo else read.replace(tzinfo=CENTRAL)
+    return central_if_naive(read)
 
 
 def optional_instant(element: Element, name: str) -> datetime | None:

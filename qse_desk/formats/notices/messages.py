@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 from qse_desk.formats.text_sheet import encoding_of
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, MONTHS
+from qse_desk.market.hours import CENTRAL, MONTHS, central_if_naive
 from qse_desk.market.notices import Posting
 
 PAGE = "Operations Messages"
@@ -79,12 +79,10 @@ def _alerts(name: str, content: bytes) -> list[Posting]:
         withdrawn = next(filter(None, verbs), "").strip().lower().startswith("cancel")
         issued = xml.child_text(event, "issued")
         try:
-            posted = datetime.fromisoformat(issued) if issued else None
+            posted = central_if_naive(datetime.fromisoformat(issued)) if issued else None
         except ValueError:
             raise RefusedError(f"{name}: the alert's time, '{issued}', cannot be read.") from None
         text = "\n\n".join(filter(None, (xml.child_text(event, part) for part in ("summary", "details"))))
-        if posted and posted.tzinfo is None:
-            posted = posted.replace(tzinfo=CENTRAL)
         # A cancellation may repeat the time of the alert that it cancels, so only its arrival dates it.
         postings.append(
             Posting(text, None if withdrawn else posted, "EWS Alert", withdrawn, posted if withdrawn else None)

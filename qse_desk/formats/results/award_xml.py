@@ -14,7 +14,7 @@ from qse_desk.formats.sniffing import has_element
 from qse_desk.formats.xml import Element
 from qse_desk.market.awards import Award, AwardScope, Cleared, ImportNote
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, ONE_DAY, ONE_HOUR, YEARS, Hour, central, hour_at
+from qse_desk.market.hours import ONE_DAY, ONE_HOUR, YEARS, Hour, central, central_if_naive, hour_at
 from qse_desk.market.money import ZERO, parse_number, to_cents
 from qse_desk.market.products import Item, Product
 from qse_desk.market.services import Reserve, Service
@@ -62,7 +62,7 @@ def _required(element: Element, *names: str) -> str:
 def _instant(text: str) -> datetime:
     try:
         instant = datetime.fromisoformat(text)
-        return (instant if instant.tzinfo else instant.replace(tzinfo=CENTRAL)).astimezone(UTC)
+        return central_if_naive(instant).astimezone(UTC)
     except (ValueError, OverflowError):
         raise RefusedError(f"'{text}' is not a time") from None
 
