@@ -74,11 +74,11 @@ def _grid(seed: int, day: date, market: Market, others: Iterable[str] = ()) -> P
     [batch] = invented_prices(seed, day, [market])
     scaled = np.full((len(batch.names), 1, len(HOURS), 1), MISSING, np.int32)
     scaled[batch.name_index, 0, batch.slot, 0] = batch.scaled
-    rows = {name: zlib.crc32(name.encode()) % len(batch.names) for name in others if name}
+    rows = {name: zlib.crc32(name.encode()) % len(batch.names) for name in others}
     return PriceGrid(market, rows | {name: row for row, name in enumerate(batch.names)}, (day,), scaled)
 
 
 def day_prices(seed: int, day: date, book: Iterable[Submission], portfolio: Portfolio) -> Published:
-    points = sorted({name for e in book for name in (portfolio.point(e.item), e.item.source, e.item.sink)})
+    points = sorted(portfolio.points(each.item for each in book))
     grids = {Market.DAM: _grid(seed, day, Market.DAM, points), Market.MCPC: _grid(seed, day, Market.MCPC)}
     return Published(day, grids)

@@ -10,7 +10,7 @@ import msgspec
 from qse_desk.ercot.feeds.calls import Caller, checked_address
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.feeds import FeedDownError, Report
-from qse_desk.market.hours import CENTRAL, ONE_DAY, central_day
+from qse_desk.market.hours import ONE_DAY, central_day, central_if_naive
 
 NAME = "The report list"
 _INTERVAL_END = re.compile(r"_(20\d{6})_(\d{4})(?!\d)")
@@ -33,7 +33,7 @@ class Document(msgspec.Struct, frozen=True, rename="pascal"):
 
     @property
     def posted(self) -> datetime:
-        return self.publish_date if self.publish_date.tzinfo else self.publish_date.replace(tzinfo=CENTRAL)
+        return central_if_naive(self.publish_date)
 
     @property
     def day_ahead_of(self) -> date:
