@@ -60,7 +60,7 @@ def _detail(line: Timeline, now: datetime) -> str:
     coming = next_milestone(line, now)
     if coming and coming.at and coming.usual and line.results:
         return f"{text.clock(coming.at)} CT, moved from {text.clock(coming.usual)}"
-    return f"Bids closed at {close} CT"
+    return f"Bids closed at {close} CT" if coming else text.moment(line.submission)
 
 
 def _linked(line: Timeline, now: datetime) -> Notice | None:
