@@ -1,12 +1,18 @@
 """The strip that is on every page: the day, the QSE and the environment, then what each feature adds."""
 
-from datetime import timedelta
+from datetime import date, timedelta
 
 from PySide6.QtCore import QDate, QLocale, QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QDateEdit, QFrame, QSizePolicy
 
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import STRETCH, column, icon_button, label, row, set_tone
+
+FIRST_DAY, LAST_DAY = date(2010, 12, 1), date(2099, 12, 31)  # the nodal market opened on the first
+
+
+def _qt_date(day: date) -> QDate:
+    return QDate(day.year, day.month, day.day)
 
 
 class TopStrip(QFrame):
@@ -19,7 +25,7 @@ class TopStrip(QFrame):
         self.day.setKeyboardTracking(False)
         self.day.setLocale(QLocale(QLocale.Language.English, QLocale.Country.UnitedStates))
         self.day.setDisplayFormat("ddd d MMM yyyy")
-        self.day.setDateRange(QDate(2010, 12, 1), QDate(2099, 12, 31))
+        self.day.setDateRange(_qt_date(FIRST_DAY), _qt_date(LAST_DAY))
         self.day.setMinimumWidth(150)
         self.day.setAccessibleName("Operating Day")
         self.day.dateChanged.connect(lambda day: session.select_day(day.toPython()))
@@ -50,7 +56,7 @@ class TopStrip(QFrame):
     def _refresh(self) -> None:
         day = self._session.day
         with QSignalBlocker(self.day):
-            self.day.setDate(QDate(day.year, day.month, day.day))
+            self.day.setDate(_qt_date(day))
         names = [None, *self._session.portfolio.qses]
         if self._session.loaded or not self.qse.count():
             if names != [self.qse.itemData(n) for n in range(self.qse.count())]:

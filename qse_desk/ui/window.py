@@ -106,10 +106,16 @@ class MainWindow(QMainWindow):
         self.add_action(
             "View", "Tomorrow", lambda: self.session.select_day(self.session.workspace.tomorrow()), "Ctrl+T"
         )
+        self.add_action("View", "Go to a day…", self._ask_for_day, "Ctrl+J")
         self.add_action("View", "Switch light and dark", self.switch_theme)
         self.session.reload()
         last = str(self.session.preferences.value("page"))
         self.show_page(last if last in self._makers else next(iter(self._makers))).setFocus()
+
+    def _ask_for_day(self) -> None:
+        from qse_desk.ui.go_to_day import GoToDayDialog
+
+        GoToDayDialog(self, self.session).open()
 
     def switch_theme(self) -> None:
         name = "light" if self.session.preferences.value("theme") == "dark" else "dark"

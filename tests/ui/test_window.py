@@ -62,3 +62,13 @@ def test_a_table_sorts_filters_and_exports_text_as_text(window, qtmodeltester, t
     table.filter.setText("A")
     table.export(tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text("utf-8-sig").split() == ["Name,MW", "ab,-9", "'=a(),10"]
+
+
+def test_any_day_can_be_typed(window, settle):
+    choose(window, "Go to a day…")
+    form = dialog(window)
+    for typed, day in (("soon", "2026-12-22"), ("1/30/2025", "2025-01-30")):
+        form.day.setEditText(typed)
+        form.confirm.click()
+        assert str(window.session.day) == day
+    settle(window)
