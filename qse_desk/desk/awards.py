@@ -10,7 +10,6 @@ from qse_desk.market.portfolio import ResourceKind
 from qse_desk.market.products import Product
 from qse_desk.store import kinds
 from qse_desk.store.operation import Operation
-from qse_desk.store.results_kinds import AWARD_SCOPES
 
 
 def _storage_told_apart(operation: Operation, awards: Collection[Award]) -> list[Award]:
@@ -38,5 +37,5 @@ def put_awards(operation: Operation, awards: Collection[Award], scopes: Iterable
         earlier = operation.all(kinds.AWARDS, day)
         operation.remove(kinds.AWARDS, *(a for a in earlier if a.item not in items and within(a.item, replaced)))
     operation.put(kinds.AWARDS, *awards)
-    operation.put(AWARD_SCOPES, *sorted(replaced))
+    operation.put(kinds.AWARD_SCOPES, *sorted(replaced))
     enrol(operation, (item.qse for item in items))

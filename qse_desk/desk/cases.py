@@ -30,8 +30,6 @@ from qse_desk.protocols.validation import invalid
 from qse_desk.store import kinds, past
 from qse_desk.store.price_reading import day_prices, price_grid, revised_prices, series_names
 from qse_desk.store.reader import Reader
-from qse_desk.store.results_kinds import AWARD_SCOPES
-from qse_desk.store.sending_kinds import REHEARSED
 
 
 def held_for(reader: Reader, timeline: Timeline, qse: str) -> list[Held]:
@@ -56,7 +54,7 @@ def held_for(reader: Reader, timeline: Timeline, qse: str) -> list[Held]:
 
 def _rehearsed(reader: Reader, day: date, qse: str) -> set[str]:
     """The originals of awards that a test system gave. Only in a practice workspace do they count."""
-    return set() if reader.all(kinds.PRACTICE) else {each.original for each in reader.all(REHEARSED, day, qse)}
+    return set() if reader.all(kinds.PRACTICE) else {each.original for each in reader.all(kinds.REHEARSED, day, qse)}
 
 
 def _awards(reader: Reader, day: date, qse: str) -> list[Award]:
@@ -164,7 +162,7 @@ def assess(reader: Reader, claim: Claim, now: datetime) -> Case:
     relief, listed = quantities.relief(claim, basis), holdings.listing(claim, everything, whole, network)
     uncorrected, conflicts = _before_corrections(reader, basis)
 
-    scopes = set() if _rehearsed(reader, day, claim.qse) else set(reader.all(AWARD_SCOPES, day, claim.qse))
+    scopes = set() if _rehearsed(reader, day, claim.qse) else set(reader.all(kinds.AWARD_SCOPES, day, claim.qse))
     awarded = {award.item for award in whole.awards}
     no_award = [each.item for each in held if awarded_as(each.item) not in awarded]
     products = {item.product for item in awarded}

@@ -26,10 +26,8 @@ from qse_desk.market.products import Item
 from qse_desk.protocols.relief.eligibility import LATENESS, NO_GROUND
 from qse_desk.protocols.relief.ruc import require_possible
 from qse_desk.store import kinds
-from qse_desk.store.claim_kinds import CLAIMS
 from qse_desk.store.operation import Operation
 from qse_desk.store.reader import Reader
-from qse_desk.store.timeline_kinds import NOTICES
 
 LARGEST_ATTACHMENT = 50 * 2**20
 LONGEST_NOTE = 20_000
@@ -47,7 +45,7 @@ class Scope:
 
 
 def find(reader: Reader, claim_id: str) -> Claim:
-    claims = reader.all(CLAIMS)
+    claims = reader.all(kinds.CLAIMS)
     if found := next((each for each in claims if each.id == claim_id.strip().upper()), None):
         return found
     known = ", ".join(each.id for each in claims[-10:]) or "none yet"
@@ -112,7 +110,14 @@ def open_claim(
         items = tuple(each.item for each in held[: scope.newest])
         contact = disputes.usual_contact(timeline.rules)
         claim = Claim(
-            disputes.next_id(operation, CLAIMS, "C"), qse, day, ground, items, scope.hours or hours, note or "", contact
+            disputes.next_id(operation, kinds.CLAIMS, "C"),
+            qse,
+            day,
+            ground,
+            items,
+            scope.hours or hours,
+            note or "",
+            contact,
         )
         if scope.only_affected and ground is not Ground.DE_ENERGIZED:
             affected = {
@@ -121,7 +126,7 @@ def open_claim(
             claim = replace(
                 claim, items=tuple(item for item in items if item in affected or item == scope.including) or items
             )
-        for old in operation.all(CLAIMS, day, qse):
+        for old in operation.all(kinds.CLAIMS, day, qse):
             covers_the_same = (old.ground, set(old.items), old.hours) == (ground, set(claim.items), claim.hours)
             if covers_the_same and old.handling == Handling():
                 claim = old if note is None else replace(old, note=note)
@@ -133,9 +138,12 @@ def unclaimed_days(workspace: Workspace) -> list[date]:
     """The days on which ERCOT reports a manual action, the desk had a book, and no claim is open while one may be."""
     with workspace.reading() as reader:
         acted = {
-            day for each in reader.all(NOTICES) if each.kind is NoticeKind.MANUAL_ACTION for day in each.reading.days
+            day
+            for each in reader.all(kinds.NOTICES)
+            if each.kind is NoticeKind.MANUAL_ACTION
+            for day in each.reading.days
         }
-        days = acted.intersection(reader.days(kinds.DRAFTS)).difference(reader.days(CLAIMS))
+        days = acted.intersection(reader.days(kinds.DRAFTS)).difference(reader.days(kinds.CLAIMS))
         timelines = (timeline_for(reader, day) for day in sorted(days))
         return [x.day for x in timelines if x.manual_actions and not x.abort and workspace.now() <= x.dispute_closes]
 
@@ -168,7 +176,7 @@ def filed_case(reader: Reader, claim: Claim) -> Case:
 
 def _put(operation: Operation, claim: Claim) -> Claim:
     _require_sound(claim)
-    operation.put(CLAIMS, claim)
+    operation.put(kinds.CLAIMS, claim)
     return claim
 
 
@@ -183,7 +191,7 @@ def discard(workspace: Workspace, claim_id: str) -> None:
         claim = find(operation, claim_id)
         if claim.filed:
             raise RefusedError(f"Claim {claim.id} was filed, so it is kept. Mark it as Withdrawn.")
-        operation.remove(CLAIMS, claim)
+        operation.remove(kinds.CLAIMS, claim)
 
 
 def read_attachment(path: Path) -> tuple[str, bytes]:

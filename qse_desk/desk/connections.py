@@ -18,11 +18,10 @@ from qse_desk.ercot.ews import addresses
 from qse_desk.market.connections import PRACTICE_PASSWORD, Environment, Exchange, Profile
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.journal import Change
+from qse_desk.market.sending import Parked
 from qse_desk.store import kinds
 from qse_desk.store.operation import Operation
 from qse_desk.store.reader import Reader
-from qse_desk.store.results_kinds import AWARD_SCOPES
-from qse_desk.store.sending_kinds import EXCHANGES, PARKED, PROFILES, REHEARSED, Parked
 
 if TYPE_CHECKING:
     from qse_desk.ercot.ews.client import Client
@@ -43,7 +42,7 @@ class PasswordNeededError(RefusedError):
 
 def profiles(workspace: Workspace) -> list[Profile]:
     with workspace.reading() as reader:
-        return reader.all(PROFILES)
+        return reader.all(kinds.PROFILES)
 
 
 def in_use(workspace: Workspace, reader: Reader) -> dict[str, Profile]:
@@ -51,7 +50,7 @@ def in_use(workspace: Workspace, reader: Reader) -> dict[str, Profile]:
     if workspace.practice:
         names = (qse.name for qse in reader.all(kinds.QSES))
         return {name: Profile(name, Environment.PRACTICE, "", "", "API_PRACTICE", in_use=True) for name in names}
-    return {profile.qse: profile for profile in reader.all(PROFILES) if profile.in_use}
+    return {profile.qse: profile for profile in reader.all(kinds.PROFILES) if profile.in_use}
 
 
 def current(workspace: Workspace) -> dict[str, Profile]:
@@ -68,28 +67,28 @@ def _change_over(operation: Operation, qse: str, old: Environment | None, new: E
     standings = operation.all(kinds.STANDINGS, qse=qse)
     operation.remove(kinds.STANDINGS, *standings)
     if standings:
-        operation.put(PARKED, Parked(qse, old, tuple(standings)))
-    for parked in operation.all(PARKED, qse=qse):
+        operation.put(kinds.PARKED, Parked(qse, old, tuple(standings)))
+    for parked in operation.all(kinds.PARKED, qse=qse):
         if parked.environment is new:
             operation.put(kinds.STANDINGS, *parked.standings)
-            operation.remove(PARKED, parked)
-    for mark in operation.all(REHEARSED, qse=qse):
+            operation.remove(kinds.PARKED, parked)
+    for mark in operation.all(kinds.REHEARSED, qse=qse):
         awards = operation.all(kinds.AWARDS, mark.day, qse)
         operation.remove(kinds.AWARDS, *(award for award in awards if award.original == mark.original))
         if not operation.all(kinds.AWARDS, mark.day, qse):
-            operation.remove(AWARD_SCOPES, *operation.all(AWARD_SCOPES, mark.day, qse))
-        operation.remove(REHEARSED, mark)
+            operation.remove(kinds.AWARD_SCOPES, *operation.all(kinds.AWARD_SCOPES, mark.day, qse))
+        operation.remove(kinds.REHEARSED, mark)
 
 
 def _put(operation: Operation, profile: Profile) -> None:
-    others = operation.all(PROFILES, qse=profile.qse)
+    others = operation.all(kinds.PROFILES, qse=profile.qse)
     old = next((each.environment for each in others if each.in_use), None)
     if profile.in_use:
-        operation.put(PROFILES, *(replace(each, in_use=False) for each in others))
+        operation.put(kinds.PROFILES, *(replace(each, in_use=False) for each in others))
         _change_over(operation, profile.qse, old, profile.environment)
     elif old is profile.environment:
         _change_over(operation, profile.qse, old, None)
-    operation.put(PROFILES, profile)
+    operation.put(kinds.PROFILES, profile)
 
 
 def unlock(profile: Profile, password: str) -> bool:
@@ -135,7 +134,7 @@ def save(workspace: Workspace, profile: Profile, password: str | None) -> Profil
 
 
 def find(reader: Reader, qse: str, environment: Environment) -> Profile:
-    if profile := reader.get(PROFILES, kinds.address(None, qse, environment)):
+    if profile := reader.get(kinds.PROFILES, kinds.address(None, qse, environment)):
         return profile
     raise RefusedError(f"{qse} has no {environment.label} profile. {SET_UP}")
 
@@ -150,8 +149,8 @@ def remove(workspace: Workspace, qse: str, environment: Environment) -> Change:
     with workspace.operation("disconnect", f"Removed the {environment.label} profile of {qse}") as operation:
         profile = replace(find(operation, qse, environment), in_use=False)
         _put(operation, profile)
-        operation.remove(PROFILES, profile)
-        shared = any(each.certificate == profile.certificate for each in operation.all(PROFILES))
+        operation.remove(kinds.PROFILES, profile)
+        shared = any(each.certificate == profile.certificate for each in operation.all(kinds.PROFILES))
     if not shared:
         secrets.forget(profile.secret_name)
     return operation.changed
@@ -163,7 +162,7 @@ def has_keyring() -> bool:
 
 def exchanges(workspace: Workspace, day: date, qse: str | None = None) -> list[Exchange]:
     with workspace.reading() as reader:
-        return sorted(reader.all(EXCHANGES, day, qse), key=lambda exchange: (exchange.entry, exchange.at))
+        return sorted(reader.all(kinds.EXCHANGES, day, qse), key=lambda exchange: (exchange.entry, exchange.at))
 
 
 def message(workspace: Workspace, sha256: str) -> bytes:

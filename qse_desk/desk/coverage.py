@@ -19,7 +19,6 @@ from qse_desk.market.services import Service
 from qse_desk.protocols.credit.parameters import Parameters
 from qse_desk.protocols.timeline import PriceState, Timeline
 from qse_desk.store import kinds, price_reading
-from qse_desk.store.feed_kinds import RECEIPTS
 from qse_desk.store.price_coverage import complete_series, revision_counts
 from qse_desk.store.reader import Reader
 
@@ -172,7 +171,7 @@ def survey(workspace: Workspace, day: date) -> Survey:
         days = days_between(min(credit.dam_window.first, credit.rt_window.first), day)
         names, lines = _book_names(reader, day), {each: timeline_for(reader, each) for each in days}
         counts = {(each.market, each.day): each for each in price_reading.coverage(reader, days[0], day)}
-        in_full = {(each.report, each.day) for each in reader.all(RECEIPTS) if each.in_full}
+        in_full = {(each.report, each.day) for each in reader.all(kinds.RECEIPTS) if each.in_full}
         held: dict[date, dict[Market, Held]] = {each: {} for each in days}
         for market, report in PRICES.items():
             complete = complete_series(reader, market, names[market], days)

@@ -13,7 +13,6 @@ from qse_desk.market.products import Product
 from qse_desk.protocols.credit.breakdown import CATEGORIES
 from qse_desk.protocols.credit.ledger import Account, Stage, accepted_exposure
 from qse_desk.store import kinds
-from qse_desk.store.credit_kinds import POSTED_CREDIT
 
 # NP4-411 has no column for AS-Only offers or ESR curves.
 _COLUMNS = {
@@ -55,7 +54,7 @@ def _own(posted: Sequence[PostedCredit], counter_party: str, parties: set[str]) 
 
 def compare(workspace: Workspace, day: date, account: Account) -> Comparison:
     with workspace.reading() as reader:
-        reports, parties = reader.all(POSTED_CREDIT, day), {qse.counter_party for qse in reader.all(kinds.QSES)}
+        reports, parties = reader.all(kinds.POSTED_CREDIT, day), {qse.counter_party for qse in reader.all(kinds.QSES)}
     with_drafts = not any(line.stage in (Stage.LIVE, Stage.EARLIER) for line in account.lines)
     if not (own := _own(reports, account.counter_party, parties)):
         return Comparison(None, [], with_drafts, sorted({each.counter_party for each in reports}))

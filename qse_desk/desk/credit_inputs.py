@@ -19,14 +19,13 @@ from qse_desk.market.rules import Rules
 from qse_desk.market.services import Service
 from qse_desk.protocols.credit.limit import dam_limit
 from qse_desk.store import kinds
-from qse_desk.store.credit_kinds import POSTED_CREDIT
 from qse_desk.store.operation import Operation
 
 
 def store_imported(operation: Operation, records: Sequence[object], original: str) -> str:
     """Store those of an imported file's records that belong to this job. Returns a note for the user, or a blank."""
     posted = [replace(each, original=original) for each in records if isinstance(each, PostedCredit)]
-    operation.put(POSTED_CREDIT, *posted)
+    operation.put(kinds.POSTED_CREDIT, *posted)
     return ""
 
 

@@ -9,14 +9,16 @@ from qse_desk.market.journal import Change
 from qse_desk.market.notices import Outage
 from qse_desk.protocols import timeline as day_ahead
 from qse_desk.protocols.timeline import Timeline
+from qse_desk.store import kinds
 from qse_desk.store.kinds import address
 from qse_desk.store.reader import Reader
-from qse_desk.store.timeline_kinds import NOTICES, OUTAGES, SETTLEMENT_CALENDAR
 
 
 def timeline_for(reader: Reader, day: date, at: datetime | None = None) -> Timeline:
-    calendar = reader.get(SETTLEMENT_CALENDAR, address(day, ""))
-    return day_ahead.timeline(rules_for(reader, day), reader.all(NOTICES), at, reader.all(OUTAGES, day), calendar)
+    calendar = reader.get(kinds.SETTLEMENT_CALENDAR, address(day, ""))
+    return day_ahead.timeline(
+        rules_for(reader, day), reader.all(kinds.NOTICES), at, reader.all(kinds.OUTAGES, day), calendar
+    )
 
 
 def timeline(workspace: Workspace, day: date, at: datetime | None = None) -> Timeline:
@@ -29,7 +31,7 @@ def worth_watching(workspace: Workspace, shown: date) -> dict[date, Timeline]:
     """The day on screen, the DAM that is running, and each day that ERCOT has just posted about."""
     since = workspace.now() - ONE_DAY
     with workspace.reading() as reader:
-        days = {notice.day for notice in reader.all(NOTICES) if notice.day and notice.known_from > since}
+        days = {notice.day for notice in reader.all(kinds.NOTICES) if notice.day and notice.known_from > since}
         return {day: timeline_for(reader, day) for day in sorted({shown, workspace.tomorrow(), *days})}
 
 
@@ -51,12 +53,12 @@ def log_outage(
     whose = "an outage of our own" if ours else "a delay in ERCOT's systems"
     with workspace.operation("outage", f"Logged {whose} from {start:%H:%M}") as operation:
         if replacing:
-            operation.remove(OUTAGES, replacing)
-        operation.put(OUTAGES, outage)
+            operation.remove(kinds.OUTAGES, replacing)
+        operation.put(kinds.OUTAGES, outage)
     return outage
 
 
 def remove_outage(workspace: Workspace, outage: Outage) -> Change:
     with workspace.operation("outage", "Removed an outage") as operation:
-        operation.remove(OUTAGES, outage)
+        operation.remove(kinds.OUTAGES, outage)
     return operation.changed

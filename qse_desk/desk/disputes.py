@@ -21,8 +21,7 @@ from qse_desk.market.rules import Rules
 from qse_desk.market.statements import StatementDifference
 from qse_desk.protocols import disputes as rules_of_disputes
 from qse_desk.protocols.business_days import business_days_after
-from qse_desk.store import past
-from qse_desk.store.claim_kinds import CLAIMS, DISPUTES
+from qse_desk.store import kinds, past
 from qse_desk.store.kinds import Kind, R
 from qse_desk.store.reader import Reader
 
@@ -68,14 +67,14 @@ def dues_of(reader: Reader, matter: Claim | Dispute) -> list[Due]:
 
 def due_dates(reader: Reader) -> list[Due]:
     """Every open claim's and dispute's deadlines that have not been dealt with, soonest first."""
-    matters: list[Claim | Dispute] = [*reader.all(CLAIMS), *reader.all(DISPUTES)]
+    matters: list[Claim | Dispute] = [*reader.all(kinds.CLAIMS), *reader.all(kinds.DISPUTES)]
     return sorted((due for matter in matters for due in dues_of(reader, matter)), key=lambda due: due.at)
 
 
 def matters(workspace: Workspace) -> list[tuple[Claim | Dispute, list[Due]]]:
     """Claims, then disputes, each newest first and with its deadlines."""
     with workspace.reading() as reader:
-        found: list[Claim | Dispute] = [*reader.all(CLAIMS), *reader.all(DISPUTES)]
+        found: list[Claim | Dispute] = [*reader.all(kinds.CLAIMS), *reader.all(kinds.DISPUTES)]
         found.sort(key=lambda matter: (matter.id[0], -int(matter.id[1:])))
         return [(matter, dues_of(reader, matter)) for matter in found]
 
@@ -106,7 +105,7 @@ def drafted_from(workspace: Workspace, record: Mismatch | StatementDifference) -
     """The unfiled dispute of that charge type and month, if there is one, and what it becomes with this added."""
     qse, charge, new, reason = _complaint(record)
     with workspace.reading() as reader:
-        contact, others = usual_contact(rules_for(reader, new.day)), reader.all(DISPUTES, qse=qse)
+        contact, others = usual_contact(rules_for(reader, new.day)), reader.all(kinds.DISPUTES, qse=qse)
     for old in others:
         same_month = old.first_day.replace(day=1) == new.day.replace(day=1)
         if same_month and old.charge_type == charge and old.handling == Handling():
@@ -121,7 +120,7 @@ def drafted_from(workspace: Workspace, record: Mismatch | StatementDifference) -
 
 
 def _require_current(reader: Reader, dispute: Dispute) -> None:
-    if reader.get(DISPUTES, DISPUTES.address(dispute)) != dispute:
+    if reader.get(kinds.DISPUTES, kinds.DISPUTES.address(dispute)) != dispute:
         raise StaleWriteError(f"Dispute {dispute.id} was changed elsewhere after you opened it. Look at it again.")
 
 
@@ -131,10 +130,10 @@ def save(workspace: Workspace, before: Dispute | None, after: Dispute) -> Disput
     with workspace.operation("dispute", "") as operation:
         if before:
             _require_current(operation, before)
-            operation.remove(DISPUTES, before)
-        after = replace(after, id=before.id if before else next_id(operation, DISPUTES, "D"))
+            operation.remove(kinds.DISPUTES, before)
+        after = replace(after, id=before.id if before else next_id(operation, kinds.DISPUTES, "D"))
         operation.summary = f"{'Changed' if before else 'Opened'} dispute {after.id}"
-        operation.put(DISPUTES, after)
+        operation.put(kinds.DISPUTES, after)
     return after
 
 
@@ -143,7 +142,7 @@ def discard(workspace: Workspace, dispute: Dispute) -> None:
         raise RefusedError(f"Dispute {dispute.id} was filed, so it is kept. Mark it as Withdrawn.")
     with workspace.operation("dispute", f"Discarded dispute {dispute.id}") as operation:
         _require_current(operation, dispute)
-        operation.remove(DISPUTES, dispute)
+        operation.remove(kinds.DISPUTES, dispute)
 
 
 def fields(dispute: Dispute) -> list[Field]:

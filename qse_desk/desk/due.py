@@ -12,7 +12,6 @@ from qse_desk.market.due import Due
 from qse_desk.market.hours import ONE_DAY
 from qse_desk.protocols.milestones import milestones
 from qse_desk.store import kinds
-from qse_desk.store.timeline_kinds import NOTICES
 
 _LONGEST_WAIT = timedelta(days=90)  # no deadline of a day's own comes later than this
 
@@ -22,7 +21,7 @@ def falling_due(workspace: Workspace) -> list[Due]:
     now, tomorrow = workspace.now(), workspace.tomorrow()
     with workspace.reading() as reader:
         used = {*reader.days(kinds.DRAFTS), *reader.days(kinds.STANDINGS), *reader.days(kinds.AWARDS)}
-        used |= {day for notice in reader.all(NOTICES) if notice.accepted for day in notice.reading.days}
+        used |= {day for notice in reader.all(kinds.NOTICES) if notice.accepted for day in notice.reading.days}
         days = {tomorrow - ONE_DAY, tomorrow} | {day for day in used if day > tomorrow - _LONGEST_WAIT}
         due = [
             Due(each.label, each.at, day, each.section)

@@ -24,10 +24,8 @@ from qse_desk.market.errors import RefusedError
 from qse_desk.market.journal import GENESIS, Revision
 from qse_desk.protocols.relief.amounts import Valuer
 from qse_desk.store import kinds, past
-from qse_desk.store.claim_kinds import CLAIMS
 from qse_desk.store.operation import ORIGINAL
 from qse_desk.store.reader import Reader
-from qse_desk.store.timeline_kinds import NOTICES
 
 _LARGEST_PRICE_FILE = 25 * 2**20  # beyond it, the rows that were used stand in for the file
 _WITHHELD = b"Only the SHA-256 of this original is given. Nothing in it could be told apart as this claim's alone.\n"
@@ -54,8 +52,8 @@ def _revisions(reader: Reader, case: Case) -> Iterator[tuple[int, Revision]]:
     awarded = {kinds.item_address(each.item).key for each in case.basis.awards}
     yield from (x for x in past.revisions_of(reader, kinds.AWARDS.name, day, claim.qse) if x[1].key in awarded)
     cited = {event.original for event in case.chronology}
-    notices = {NOTICES.address(each).key for each in notices_for(reader, claim.day) if each.original in cited}
-    yield from (x for x in past.revisions_of(reader, NOTICES.name, day, "") if x[1].key in notices)
+    notices = {kinds.NOTICES.address(each).key for each in notices_for(reader, claim.day) if each.original in cited}
+    yield from (x for x in past.revisions_of(reader, kinds.NOTICES.name, day, "") if x[1].key in notices)
 
 
 class _Exhibits:
@@ -175,5 +173,5 @@ def build(
     write_file(path, content)
     with workspace.operation("evidence", f"Built the evidence pack of claim {claim.id}") as operation:
         claim = claiming.find(operation, claim_id)
-        operation.put(CLAIMS, replace(claim, packs=(*claim.packs, BuiltPack(operation.at, pack.sha256(content)))))
+        operation.put(kinds.CLAIMS, replace(claim, packs=(*claim.packs, BuiltPack(operation.at, pack.sha256(content)))))
     return Built(path, pack.sha256(content), case, len(files) + 1)

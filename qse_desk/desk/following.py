@@ -12,10 +12,9 @@ from qse_desk.market.journal import Change
 from qse_desk.store import kinds
 from qse_desk.store.draft_revisions import kinds_since
 from qse_desk.store.operation import ORIGINAL
-from qse_desk.store.template_kinds import TEMPLATES
 
 # What pricing and checking either take from the book that they are handed, or never read.
-_BOOK_KINDS = {kinds.DRAFTS.name, kinds.STANDINGS.name, TEMPLATES.name, ORIGINAL}
+_BOOK_KINDS = {kinds.DRAFTS.name, kinds.STANDINGS.name, kinds.TEMPLATES.name, ORIGINAL}
 
 
 @dataclass(frozen=True)

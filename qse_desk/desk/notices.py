@@ -17,10 +17,10 @@ from qse_desk.market.notices import Answer, CalendarDay, Notice, NoticeKind, Pos
 from qse_desk.market.rules import Rules
 from qse_desk.protocols.notices.reading import read
 from qse_desk.protocols.notices.wording import wording
+from qse_desk.store import kinds
 from qse_desk.store.kinds import Kind, address
 from qse_desk.store.operation import Operation
 from qse_desk.store.reader import Reader
-from qse_desk.store.timeline_kinds import NOTICES, SETTLEMENT_CALENDAR, UNRELATED_NOTICES
 
 LONGEST_NOTICE = 50_000  # characters
 _CLOCKS_DIFFER = timedelta(minutes=5)
@@ -45,16 +45,16 @@ class Correction(NamedTuple):
 
 
 def notices_for(reader: Reader, day: date) -> list[Notice]:
-    return [notice for notice in reader.all(NOTICES) if day in notice.reading.days]
+    return [notice for notice in reader.all(kinds.NOTICES) if day in notice.reading.days]
 
 
 def every_notice(workspace: Workspace) -> list[Notice]:
     with workspace.reading() as reader:
-        return [*reader.all(NOTICES), *reader.all(UNRELATED_NOTICES)]
+        return [*reader.all(kinds.NOTICES), *reader.all(kinds.UNRELATED_NOTICES)]
 
 
 def _shelf(notice: Notice) -> Kind[Notice]:
-    return UNRELATED_NOTICES if notice.kind is NoticeKind.UNRELATED else NOTICES
+    return kinds.UNRELATED_NOTICES if notice.kind is NoticeKind.UNRELATED else kinds.NOTICES
 
 
 def _identity(posting: Posting) -> str:
@@ -72,12 +72,12 @@ def _replace(operation: Operation, old: Notice | None, new: Notice) -> Notice:
 
 def put_postings(operation: Operation, postings: Sequence[Posting], name: str, content: bytes | str) -> list[Notice]:
     """`content` is the original, kept only if it brings something new, or the SHA-256 of one already kept."""
-    related = {notice.id: notice for notice in operation.all(NOTICES)}
+    related = {notice.id: notice for notice in operation.all(kinds.NOTICES)}
     rules, now, found = rules_for(operation, central_day(operation.at) + ONE_DAY), operation.at, []
 
     def stored(posting: Posting) -> Notice | None:
         key = _identity(posting)
-        return related.get(key) or operation.get(UNRELATED_NOTICES, address(None, "", key))
+        return related.get(key) or operation.get(kinds.UNRELATED_NOTICES, address(None, "", key))
 
     for posting in postings:
         if len(posting.text) > LONGEST_NOTICE:
@@ -197,8 +197,8 @@ def enter(
 
 
 def find(reader: Reader, notice_id: str) -> Notice:
-    found = next((each for each in reader.all(NOTICES) if each.id == notice_id), None)
-    if found := found or reader.get(UNRELATED_NOTICES, address(None, "", notice_id)):
+    found = next((each for each in reader.all(kinds.NOTICES) if each.id == notice_id), None)
+    if found := found or reader.get(kinds.UNRELATED_NOTICES, address(None, "", notice_id)):
         return found
     raise RefusedError(f"There is no notice {notice_id}.")
 
@@ -238,7 +238,7 @@ def set_aside(workspace: Workspace, notice_id: str) -> Recorded:
 def store_imported(operation: Operation, records: Sequence[object], original: str) -> str:
     """Store those of an imported file's records that belong to this job. Returns a note for the user, or a blank."""
     calendar = [replace(each, original=original) for each in records if isinstance(each, CalendarDay)]
-    operation.put(SETTLEMENT_CALENDAR, *calendar)
+    operation.put(kinds.SETTLEMENT_CALENDAR, *calendar)
     postings = [each for each in records if isinstance(each, Posting)]
     notices = put_postings(operation, postings, "The file", original) if postings else []
     if any(notice.asks for notice in notices):

@@ -26,8 +26,8 @@ from qse_desk.protocols.settlement.lines import Line, totals
 from qse_desk.protocols.settlement.positions import Position
 from qse_desk.protocols.settlement.profit import Tally
 from qse_desk.protocols.settlement.shadow import Determinants, shadow
+from qse_desk.store import kinds
 from qse_desk.store.price_reading import latest_day
-from qse_desk.store.results_kinds import AWARD_SCOPES
 
 _SETTLES_UNDER = {
     Product.ENERGY_BID: (charges.DAEPAMT, charges.LADAMWAMT),
@@ -102,7 +102,7 @@ def _notes(day: Determinants, check: AwardCheck, lines: Sequence[Line]) -> Itera
 def reconcile(workspace: Workspace, day: date, qse: str | None = None) -> Reconciliation:
     with workspace.reading() as reader:
         held = determinants_for(reader, day, qse)
-        scopes, network = set(reader.all(AWARD_SCOPES, day, qse)), network_for(reader, day)
+        scopes, network = set(reader.all(kinds.AWARD_SCOPES, day, qse)), network_for(reader, day)
         statements = [each[-1] for each in statements_for(reader, day, qse).values()]
         corrections = resettling.corrections_of(reader, held)
         timeline = timeline_for(reader, day)

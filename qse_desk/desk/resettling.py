@@ -18,7 +18,6 @@ from qse_desk.protocols.settlement.lines import Line
 from qse_desk.protocols.settlement.shadow import Determinants, positions_of, shadow
 from qse_desk.store import kinds, results_reading
 from qse_desk.store.reader import Reader
-from qse_desk.store.results_kinds import STATEMENTS
 from qse_desk.store.results_reading import Corrected
 
 CORRECTION, REPUBLICATION, RESETTLEMENT = "Price correction", "Republished awards", "Resettlement"
@@ -81,7 +80,7 @@ def all_changes(workspace: Workspace, qse: str | None = None, progress: Progress
     changes = []
     with workspace.reading() as reader:
         days = results_reading.changed_days(reader) & set(reader.days(kinds.AWARDS))
-        for billed in reader.days(STATEMENTS):
+        for billed in reader.days(kinds.STATEMENTS):
             if any(len(each) > 1 for each in statements_for(reader, billed, qse).values()):
                 days.add(billed)
         for done, each in enumerate(sorted(days, reverse=True)):

@@ -10,7 +10,6 @@ from qse_desk.desk.workspace import rules_for
 from qse_desk.protocols.settlement.shadow import Determinants
 from qse_desk.store import kinds
 from qse_desk.store.reader import Reader
-from qse_desk.store.results_kinds import MARKET_TOTALS
 
 
 def determinants_for(reader: Reader, day: date, qse: str | None, *, with_book: bool = True) -> Determinants:
@@ -20,5 +19,7 @@ def determinants_for(reader: Reader, day: date, qse: str | None, *, with_book: b
     portfolio = replace(portfolio, obligations=tuple(due for due in portfolio.obligations if qse in (None, due.qse)))
     submissions = {each.item: each for each in in_the_market(book_for(reader, day), qse)} if with_book else {}
     prices = published_for(reader, day, [*submissions, *(award.item for award in awards)], portfolio)
-    totals = {(each.name, hour): value for each in reader.all(MARKET_TOTALS, day) for hour, value in each.hours.items()}
+    totals = {
+        (each.name, hour): value for each in reader.all(kinds.MARKET_TOTALS, day) for hour, value in each.hours.items()
+    }
     return Determinants(awards, portfolio, prices, rules_for(reader, day), submissions, totals)

@@ -13,13 +13,12 @@ from qse_desk.market.statements import MarketTotal, Statement
 from qse_desk.store import kinds
 from qse_desk.store.operation import Operation
 from qse_desk.store.reader import Reader
-from qse_desk.store.results_kinds import MARKET_TOTALS, STATEMENTS
 
 
 def statements_for(reader: Reader, day: date, qse: str | None = None) -> dict[str, list[Statement]]:
     """Each QSE's statements, the one in force last."""
     found = defaultdict(list)
-    for statement in sorted(reader.all(STATEMENTS, day, qse), key=lambda each: each.rank):
+    for statement in sorted(reader.all(kinds.STATEMENTS, day, qse), key=lambda each: each.rank):
         found[statement.qse].append(statement)
     return found
 
@@ -32,7 +31,7 @@ def _put_statement(operation: Operation, statement: Statement, original: str) ->
         return ""
     # Two undated statements in one import take their order from it.
     entry = max([operation.number, *(each.entry + 1 for each in earlier)])
-    operation.put(STATEMENTS, replace(statement, original=original, entry=entry))
+    operation.put(kinds.STATEMENTS, replace(statement, original=original, entry=entry))
     enrol(operation, [statement.qse])
     if earlier:
         return f"{statement.qse} has another statement for {statement.day}; both are kept"
@@ -48,6 +47,8 @@ def store_imported(operation: Operation, records: Sequence[object], original: st
         elif isinstance(record, Statement):
             notes.append(_put_statement(operation, record, original))
         elif isinstance(record, MarketTotal):
-            stored = operation.get(MARKET_TOTALS, MARKET_TOTALS.address(record))
-            operation.put(MARKET_TOTALS, replace(record, hours={**(stored.hours if stored else {}), **record.hours}))
+            stored = operation.get(kinds.MARKET_TOTALS, kinds.MARKET_TOTALS.address(record))
+            operation.put(
+                kinds.MARKET_TOTALS, replace(record, hours={**(stored.hours if stored else {}), **record.hours})
+            )
     return "; ".join(list(dict.fromkeys(filter(None, notes)))[:3])

@@ -13,7 +13,7 @@ from qse_desk.market.hours import hours_of
 from qse_desk.market.journal import Change
 from qse_desk.market.submissions import Submission
 from qse_desk.market.templates import Template
-from qse_desk.store.template_kinds import TEMPLATES
+from qse_desk.store import kinds
 
 MOST_DAYS = 62  # a slip in a date must not copy a book across years
 
@@ -30,7 +30,7 @@ class Copied:
 
 def templates(workspace: Workspace) -> list[Template]:
     with workspace.reading() as reader:
-        return reader.all(TEMPLATES)
+        return reader.all(kinds.TEMPLATES)
 
 
 def save_template(workspace: Workspace, name: str, submissions: Sequence[Submission], *, replace: bool = False) -> None:
@@ -40,14 +40,14 @@ def save_template(workspace: Workspace, name: str, submissions: Sequence[Submiss
     if not submissions:
         raise RefusedError("There is nothing to save: a template needs at least one bid or offer.")
     with workspace.operation("save-template", f"Saved the template {template.name}") as operation:
-        if not replace and operation.get(TEMPLATES, TEMPLATES.address(template)) is not None:
+        if not replace and operation.get(kinds.TEMPLATES, kinds.TEMPLATES.address(template)) is not None:
             raise RefusedError(f"There is a template named {template.name}. Choose another name, or replace it.")
-        operation.put(TEMPLATES, template)
+        operation.put(kinds.TEMPLATES, template)
 
 
 def remove_template(workspace: Workspace, template: Template) -> None:
     with workspace.operation("remove-template", f"Deleted the template {template.name}") as operation:
-        operation.remove(TEMPLATES, template)
+        operation.remove(kinds.TEMPLATES, template)
 
 
 def day_as_template(workspace: Workspace, day: date) -> Template:

@@ -8,13 +8,23 @@ from typing import Generic, NamedTuple, TypeVar
 
 import msgspec
 
-from qse_desk.market.awards import Award
+from qse_desk.market.awards import Award, AwardScope
 from qse_desk.market.book import Draft, Standing
+from qse_desk.market.claims import Claim
+from qse_desk.market.connections import Exchange, Profile
+from qse_desk.market.credit_reports import PostedCredit
+from qse_desk.market.disputes import Dispute
+from qse_desk.market.feeds import Receipt
+from qse_desk.market.mappings import ColumnMapping
 from qse_desk.market.network import DeEnergizedPoints, SimilarPoints, Station
+from qse_desk.market.notices import CalendarDay, Notice, Outage
 from qse_desk.market.portfolio import AsObligation, CrrHolding, OperatingPlan, Qse, Resource
 from qse_desk.market.practice import Practice
 from qse_desk.market.products import Item
 from qse_desk.market.rules import Override
+from qse_desk.market.sending import Approval, Parked, Rehearsed
+from qse_desk.market.statements import MarketTotal, Statement
+from qse_desk.market.templates import Template
 
 R = TypeVar("R")
 
@@ -48,16 +58,56 @@ class Kind(Generic[R]):
         return msgspec.json.Decoder(self.record).decode
 
 
-DRAFTS = Kind("draft", Draft, lambda draft: item_address(draft.submission.item))
-STANDINGS = Kind("standing", Standing, lambda standing: item_address(standing.item))
-AWARDS = Kind("award", Award, lambda award: item_address(award.item))
+# The workspace and the desk
+SETTINGS = Kind("setting", Override, lambda s: address(None, "", s.key, s.counter_party, s.first_day, s.last_day))
+PRACTICE = Kind("practice", Practice, lambda practice: address(None, ""))
 QSES = Kind("qse", Qse, lambda qse: address(None, qse.name))
 RESOURCES = Kind("resource", Resource, lambda resource: address(None, resource.qse, resource.name))
 PLANS = Kind("plan", OperatingPlan, lambda plan: address(plan.day, plan.qse, plan.resource))
+MAPPINGS = Kind("column-mapping", ColumnMapping, lambda mapping: address(None, "", mapping.signature))
+
+# The book
+DRAFTS = Kind("draft", Draft, lambda draft: item_address(draft.submission.item))
+TEMPLATES = Kind("template", Template, lambda template: address(None, "", template.name.casefold()))
+
+# Credit
 CRRS = Kind("crr", CrrHolding, lambda crr: address(crr.day, "", crr.counter_party, crr.source, crr.sink))
 OBLIGATIONS = Kind("obligation", AsObligation, lambda due: address(due.day, due.qse, due.service, due.final))
-SETTINGS = Kind("setting", Override, lambda s: address(None, "", s.key, s.counter_party, s.first_day, s.last_day))
-PRACTICE = Kind("practice", Practice, lambda practice: address(None, ""))
+POSTED_CREDIT = Kind(
+    "posted-credit",
+    PostedCredit,
+    lambda posted: address(posted.day, "", posted.counter_party, posted.report, posted.run_at),
+)
+
+# ERCOT's public lists and reports
 DE_ENERGIZED = Kind("de-energized", DeEnergizedPoints, lambda points: address(points.day, ""))
 SIMILAR = Kind("similar", SimilarPoints, lambda points: address(points.day, ""))
 STATIONS = Kind("station", Station, lambda station: address(None, "", station.name))
+# Filed under no day, since a receipt is no part of an Operating Day's record.
+RECEIPTS = Kind("feed-receipt", Receipt, lambda receipt: address(None, "", receipt.report, receipt.day))
+
+# The timeline
+# Filed under the first of its days. `desk.notices.notices_for` finds it under each of them.
+NOTICES = Kind("notice", Notice, lambda notice: address(notice.day, "", notice.id))
+# Nearly all that the feed brings. Kept apart, so that a timeline never reads through it.
+UNRELATED_NOTICES = Kind("unrelated-notice", Notice, lambda notice: address(None, "", notice.id))
+OUTAGES = Kind("outage", Outage, lambda outage: address(outage.day, "", outage.ours, outage.start))
+SETTLEMENT_CALENDAR = Kind("settlement-calendar", CalendarDay, lambda dates: address(dates.day, ""))
+
+# Sending
+STANDINGS = Kind("standing", Standing, lambda standing: item_address(standing.item))
+APPROVALS = Kind("approval", Approval, lambda approval: address(approval.day, approval.qse, approval.entry))
+PROFILES = Kind("profile", Profile, lambda profile: address(None, profile.qse, profile.environment))
+EXCHANGES = Kind("exchange", Exchange, lambda exchange: address(exchange.day, exchange.qse, exchange.request))
+PARKED = Kind("parked", Parked, lambda parked: address(None, parked.qse, parked.environment))
+REHEARSED = Kind("rehearsed", Rehearsed, lambda rehearsed: address(rehearsed.day, rehearsed.qse))
+
+# Results
+AWARDS = Kind("award", Award, lambda award: item_address(award.item))
+AWARD_SCOPES = Kind("award-scope", AwardScope, lambda scope: address(scope.day, scope.qse, *scope[2:]))
+STATEMENTS = Kind("statement", Statement, lambda s: address(s.day, s.qse, s.issued, s.version, s.id, s.entry))
+MARKET_TOTALS = Kind("market-total", MarketTotal, lambda total: address(total.day, "", total.name))
+
+# Claims and disputes
+CLAIMS = Kind("claim", Claim, lambda claim: address(claim.day, claim.qse, claim.id))
+DISPUTES = Kind("dispute", Dispute, lambda dispute: address(None, dispute.qse, dispute.id))  # it may span days

@@ -12,7 +12,6 @@ from qse_desk.market.errors import RefusedError, StoppedError
 from qse_desk.market.feeds import DE_ENERGIZED, SIMILAR, FeedDownError, Receipt, Report
 from qse_desk.market.hours import ONE_DAY, central
 from qse_desk.store import kinds
-from qse_desk.store.feed_kinds import RECEIPTS
 
 
 class Run:
@@ -65,14 +64,14 @@ class Run:
     def receipt(self, report: Report, day: date | None) -> Receipt:
         blank = Receipt(report.emil, day)
         with self.workspace.reading() as reader:
-            return reader.get(RECEIPTS, RECEIPTS.address(blank)) or blank
+            return reader.get(kinds.RECEIPTS, kinds.RECEIPTS.address(blank)) or blank
 
     def note(self, report: Report, day: date | None, documents: Iterable[str] = (), *, in_full: bool = False) -> None:
         blank = Receipt(report.emil, day)
         with self.workspace.operation("fetch", f"Fetched {report.emil}" + (f" for {day}" if day else "")) as operation:
-            old = operation.get(RECEIPTS, RECEIPTS.address(blank)) or blank
+            old = operation.get(kinds.RECEIPTS, kinds.RECEIPTS.address(blank)) or blank
             held = tuple(sorted({*old.documents, *documents}))
-            operation.put(RECEIPTS, Receipt(report.emil, day, held, in_full or old.in_full))
+            operation.put(kinds.RECEIPTS, Receipt(report.emil, day, held, in_full or old.in_full))
 
     def lists_wanted(self, survey: Survey) -> tuple[list[Report], bool]:
         """The day's lists of points that are worth asking for, and whether ERCOT is done with revising them."""

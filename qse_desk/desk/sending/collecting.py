@@ -22,10 +22,10 @@ from qse_desk.market.errors import RefusedError, StoppedError
 from qse_desk.market.hours import HOURS, ONE_DAY, central
 from qse_desk.market.prices import Market, PriceBatch
 from qse_desk.market.rules import Rules
+from qse_desk.market.sending import Rehearsed
 from qse_desk.store import kinds
 from qse_desk.store.price_reading import price_grid, series_names
 from qse_desk.store.price_writing import put_prices
-from qse_desk.store.sending_kinds import REHEARSED, Rehearsed
 
 
 def _content(awards: Iterable[Award]) -> set[object]:
@@ -82,7 +82,7 @@ class Collector:
             stored = operation.all(kinds.AWARDS, self.day, qse)
             if _content(awards) == _content(stored):
                 return
-            marks = {mark.original for mark in operation.all(REHEARSED, self.day, qse)}
+            marks = {mark.original for mark in operation.all(kinds.REHEARSED, self.day, qse)}
             if not self.is_genuine and any(each.original not in marks for each in stored):
                 self.log.news.append(f"{qse} has real awards for {self.day}, so the test awards were not stored.")
                 return
@@ -90,7 +90,7 @@ class Collector:
             scopes = [AwardScope(qse, self.day, product) for product in PRODUCTS.values()]  # the set has every type
             put_awards(operation, [replace(each, original=original) for each in awards], scopes)
             if not self.is_genuine:
-                operation.put(REHEARSED, Rehearsed(qse, self.day, original))
+                operation.put(kinds.REHEARSED, Rehearsed(qse, self.day, original))
         self.log.awarded = True
         self.log.news.append(f"Awards for {len(awards):,} of {qse}'s items have come.")
 

@@ -27,9 +27,9 @@ from qse_desk.market.errors import RefusedError, StaleWriteError
 from qse_desk.market.hours import Hour
 from qse_desk.market.phrases import counted
 from qse_desk.market.products import Item
+from qse_desk.market.sending import Approval
 from qse_desk.store import kinds, locks
 from qse_desk.store.operation import Operation
-from qse_desk.store.sending_kinds import APPROVALS, EXCHANGES, Approval
 
 _WAIT_FOR_TURN = 3.0  # seconds
 Standings = Mapping[Item, Standing]
@@ -88,7 +88,7 @@ class _Sender:
             intended = [states.behind(each, sha256) for each in intend(before)]
             exchange = Exchange(profile.qse, day, profile.environment, first.at, summary, sha256, entry=first.number)
             first.put(kinds.STANDINGS, *intended)
-            first.put(EXCHANGES, exchange)
+            first.put(kinds.EXCHANGES, exchange)
         failure: CallError | None = None
         content, results = b"", intended
         try:
@@ -103,7 +103,7 @@ class _Sender:
         self.log.reached |= not isinstance(failure, NotDeliveredError)
         with self.workspace.operation(f"{request.verb}-reply", f"{summary}: {words}"[:300]) as second:
             sha256, now = second.keep(f"{request.verb}-reply.xml", content) if content else "", _stored(second, day)
-            second.put(EXCHANGES, replace(exchange, reply=sha256, outcome=words))
+            second.put(kinds.EXCHANGES, replace(exchange, reply=sha256, outcome=words))
             # Where something later has moved an item on, such as a cancel from another window, that stands.
             ours = [result for result, each in zip(results, intended, strict=True) if now.get(each.item) == each]
             if isinstance(failure, NotDeliveredError):
@@ -213,7 +213,7 @@ def _journal_approval(workspace: Workspace, approved: Review) -> None:
     with workspace.operation("approve", summary) as operation:
         for qse in approved.profiles:
             errors = tuple(each for item, found in overridden.items() if item.qse == qse for each in found)
-            operation.put(APPROVALS, Approval(qse, day, operation.number, approved.digest, approved.late, errors))
+            operation.put(kinds.APPROVALS, Approval(qse, day, operation.number, approved.digest, approved.late, errors))
 
 
 def _conclude(lines: Lines, day: date, qses: Collection[str], items: Collection[Item], log: Log) -> Outcome:

@@ -29,7 +29,6 @@ from qse_desk.market.products import Item, Product
 from qse_desk.market.submissions import Submission
 from qse_desk.store import kinds, locks
 from qse_desk.store.operation import Operation, in_chunks
-from qse_desk.store.sending_kinds import EXCHANGES
 
 _KEPT_FOR = timedelta(days=4)  # ERCOT's notifications, which one query may ask for 24 hours of
 _SLACK = timedelta(minutes=5)
@@ -57,7 +56,7 @@ def keep(operation: Operation, client: Client, day: date, summary: str, answer: 
     exchange = Exchange(
         qse, day, environment, operation.at, summary, request, reply, answer.reply.words, operation.number
     )
-    operation.put(EXCHANGES, exchange)
+    operation.put(kinds.EXCHANGES, exchange)
     return reply
 
 

@@ -1,13 +1,12 @@
-"""The records behind sending."""
+"""What is kept about sending, besides each item's standing."""
 
 from datetime import date
 
 from msgspec import Struct
 
 from qse_desk.market.book import Standing
-from qse_desk.market.connections import Environment, Exchange, Profile
+from qse_desk.market.connections import Environment
 from qse_desk.market.findings import Finding
-from qse_desk.store.kinds import Kind, address
 
 
 class Parked(Struct, frozen=True):
@@ -35,10 +34,3 @@ class Approval(Struct, frozen=True):
     review: str  # its digest
     late: str
     overridden: tuple[Finding, ...]
-
-
-APPROVALS = Kind("approval", Approval, lambda approval: address(approval.day, approval.qse, approval.entry))
-PROFILES = Kind("profile", Profile, lambda profile: address(None, profile.qse, profile.environment))
-EXCHANGES = Kind("exchange", Exchange, lambda exchange: address(exchange.day, exchange.qse, exchange.request))
-PARKED = Kind("parked", Parked, lambda parked: address(None, parked.qse, parked.environment))
-REHEARSED = Kind("rehearsed", Rehearsed, lambda rehearsed: address(rehearsed.day, rehearsed.qse))
