@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from qse_desk.desk import book_files, credit_inputs, mappings, network, notices, statements
 from qse_desk.desk.arrivals import Arrival, contents_of, files_of, read, read_named, require_known, require_qse
@@ -20,7 +20,6 @@ from qse_desk.formats.reading import Options
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.journal import Change
 from qse_desk.market.phrases import counted
-from qse_desk.market.portfolio import Resource
 from qse_desk.store import kinds
 from qse_desk.store.operation import KEPT_AT_ONCE, Operation, in_chunks
 from qse_desk.store.price_writing import Published, put_published
@@ -41,14 +40,16 @@ class Imported(Struct, frozen=True):
     book_days: tuple[date, ...]  # the Operating Days that its bids, offers and awards are for
 
 
-def _store_resources(operation: Operation, resources: Sequence[Resource]) -> None:
-    """What the user entered and the file lacks, such as a cost basis, is kept."""
-    stored = {resource.name: resource for resource in operation.all(kinds.RESOURCES)}
-    given = (
-        {name: value for name in each.__struct_fields__ if (value := getattr(each, name)) not in (None, "")}
-        for each in resources
-    )
-    put_resources(operation, (replace(stored.get(new.name, new), **f) for new, f in zip(resources, given, strict=True)))
+def _store_resources(operation: Operation, files: Sequence[ReadFile]) -> None:
+    """What the user entered and the file lacks, such as a cost basis, is kept. Only a book file can say no."""
+    stored, merged = {resource.name: resource for resource in operation.all(kinds.RESOURCES)}, []
+    for file in files:
+        for new in file.contents.resources:
+            given = {name: value for name, value in asdict(new).items() if value not in (None, "")}
+            said = {name: value for name, value in given.items() if file.whole or value is not False}
+            stored[new.name] = replace(stored.get(new.name, new), **said)
+            merged.append(stored[new.name])
+    put_resources(operation, merged)
 
 
 def _replaced(edits: Sequence[ImportedEdit], file: ReadFile) -> str:
@@ -103,7 +104,7 @@ def store(
     report = []
     with workspace.operation("import", summary) as operation:
         if everything.resources:
-            _store_resources(operation, everything.resources)
+            _store_resources(operation, files_of(arrivals))
         edits = imported_edits(operation, files_of(arrivals))
         apply_edits(operation, [each.edit for each in edits])
         operation.put(kinds.PLANS, *everything.plans)

@@ -8,11 +8,13 @@ from msgspec.structs import replace
 
 from qse_desk.desk import auditing, drafting, importing, prices
 from qse_desk.desk.network import network_for
+from qse_desk.desk.portfolio import save_resource
 from qse_desk.market.book import Edit
 from qse_desk.market.curves import Point
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import Hour
 from qse_desk.market.network import Bus, Station
+from qse_desk.market.portfolio import Resource, ResourceKind
 from qse_desk.market.prices import Market
 from qse_desk.market.products import Item, Product
 from qse_desk.market.submissions import Submission
@@ -270,3 +272,12 @@ def test_the_award_files_of_one_import_are_one_set_which_a_later_import_replaces
 def test_load_resource_awards_with_no_known_owner_are_pointed_out(workspace):
     lines = ("Delivery Date,Hour Ending,Load Resource Name,RegUp Awarded,RegUp MCPC", "12/22/2026,1,LD1,10,5")
     assert "then this file again" in import_lines(workspace, *lines, qse="QABC").files[0].note
+
+
+def test_a_disclosure_keeps_what_the_user_entered_about_a_resource(workspace):
+    entered = Resource("UNIT", "QABC", ResourceKind.GENERATION, "OLD", cannot_shut_down=True, verifiable_startup=D(0))
+    save_resource(workspace, entered)
+    header = "Delivery Date,Hour Ending,QSE,Resource Name,QSE submitted Curve-MW1,Settlement Point Name"
+    import_lines(workspace, header, "12/22/2026,1,QABC,UNIT,,NEW")
+    kept = drafting.open_day(workspace, DAY).portfolio.resources["UNIT"]
+    assert (kept.point, kept.cannot_shut_down, kept.verifiable_startup) == ("NEW", True, 0)
