@@ -7,11 +7,13 @@ from qse_desk.desk.sending import dispatch, syncing
 from qse_desk.desk.sending.review import Wanted
 from qse_desk.market.book import Status
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import ONE_DAY, central
+from qse_desk.market.hours import ONE_DAY, Hour, central
 from qse_desk.market.notices import NoticeKind
+from qse_desk.market.portfolio import AsObligation
 from qse_desk.market.practice import Incident, Stop
 from qse_desk.market.prices import Market
 from qse_desk.market.products import Product
+from qse_desk.market.services import Service
 from qse_desk.practice.demo import open_demo
 from qse_desk.practice.hosting import lines_for
 from qse_desk.practice.staging import move_on, stage
@@ -89,3 +91,12 @@ def test_reopening_the_demo_resumes_where_it_was_left(lines, clock):
 def test_a_real_workspace_has_no_practice_clock(workspace):
     with pytest.raises(RefusedError, match="no practice market"):
         move_on(workspace, Stop.CLOSE)
+
+
+def test_an_obligation_typed_by_hand_does_not_keep_ercots_out(lines):
+    demo = lines.workspace
+    with demo.operation("obligations", "Typed") as operation:
+        operation.put(kinds.OBLIGATIONS, AsObligation("QDEMO", DAY, Service.RRS, {Hour.HE1: D(1)}, final=True))
+    move_on(demo, Stop.RESULTS)
+    syncing.sync(lines, DAY)
+    assert sum(each.final for each in drafting.open_day(demo, DAY).portfolio.obligations) == 5

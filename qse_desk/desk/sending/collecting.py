@@ -20,11 +20,11 @@ from qse_desk.market.awards import Award, AwardScope
 from qse_desk.market.connections import Environment
 from qse_desk.market.errors import RefusedError, StoppedError
 from qse_desk.market.hours import HOURS, ONE_DAY, central
-from qse_desk.market.prices import Market, PriceBatch
+from qse_desk.market.prices import PriceBatch
 from qse_desk.market.rules import Rules
 from qse_desk.market.sending import Rehearsed
 from qse_desk.store import kinds
-from qse_desk.store.price_reading import price_grid, series_names
+from qse_desk.store.price_reading import price_grid
 from qse_desk.store.price_writing import put_prices
 
 
@@ -55,6 +55,13 @@ class Collector:
         if answer.reply.code not in ("OK", "ERROR"):
             self.log.problems.append(f"The request for {noun} failed: {answer.reply.words}")
         return answer, answer.reply.payload if answer.reply.ok else None
+
+    def _has_fetched(self, *what: str) -> bool:
+        """Some figures being on record proves nothing: a trader may have typed or imported only a few."""
+        profile = self.client.profile
+        with self.workspace.reading() as reader:
+            exchanges = reader.all(kinds.EXCHANGES, self.day, profile.qse)
+        return any(each.summary in what and each.environment is profile.environment for each in exchanges)
 
     def everything(self, now: datetime) -> None:
         """`now` is by ERCOT's clock."""
@@ -96,9 +103,8 @@ class Collector:
 
     def _obligations(self, *, final: bool) -> None:
         qse, kind = self.client.profile.qse, "Final" if final else "Advisory"
-        with self.workspace.reading() as reader:
-            if any(each.final >= final for each in reader.all(kinds.OBLIGATIONS, self.day, qse)):
-                return
+        if self._has_fetched(f"{kind} AS obligations", "Final AS obligations"):
+            return
         answer, payload = self._get(f"ASObligations{kind}", TradingDate=self.day)
         if payload is None:
             return
@@ -128,14 +134,12 @@ class Collector:
             self.log.news.append(f"{what} have come.")
 
     def _prices(self, now: datetime) -> None:
-        with self.workspace.reading() as reader:
-            had = {market: bool(series_names(reader, market, self.day)) for market in (Market.DAM, Market.MCPC)}
-        if not had[Market.DAM]:
+        if not self._has_fetched("DAM prices"):
             answer, payload = self._get("SPPs", OperatingDate=central(self.day))
             if payload is None:
                 return
             self._put("DAM prices", information.read_spps(payload), answer)
-        if not had[Market.MCPC]:
+        if not self._has_fetched("DAM AS prices"):
             answer, payload = self._get("MCPCs", TradingDate=self.day)
             if payload is not None:
                 self._put("DAM AS prices", information.read_mcpcs(payload), answer)
