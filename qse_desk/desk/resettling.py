@@ -46,6 +46,10 @@ def _amounts(lines: Iterable[Line]) -> Amounts:
     return amounts
 
 
+def _named(source: str, *lines: Line) -> str:
+    return f"{source} (partial: some prices are missing)" if any(line.amount is None for line in lines) else source
+
+
 def _differences(day: date, cause: str, source: str, before: Amounts, after: Amounts) -> Iterator[DayChange]:
     for qse, code in dict.fromkeys([*after, *before]):
         old, new = before.get((qse, code), ZERO), after.get((qse, code), ZERO)
@@ -59,14 +63,11 @@ def changes_of(reader: Reader, day: Determinants, qse: str | None, lines: Sequen
     if corrections := corrections_of(reader, day):
         _, first = shadow(replace(day, prices=uncorrected(day, corrections)))
         files = ", ".join(sorted({each.source for each in corrections}))
-        changes += _differences(when, CORRECTION, files, _amounts(first), _amounts(lines))
+        changes += _differences(when, CORRECTION, _named(files, *lines), _amounts(first), _amounts(lines))
     for each in results_reading.republished_awards(reader, when, qse):
         prices = published_for(reader, when, (award.item for award in each.before + each.after), day.portfolio)
-        before, after = (
-            _amounts(positions_of(replace(day, awards=awards, prices=prices))[1])
-            for awards in (each.before, each.after)
-        )
-        changes += _differences(when, REPUBLICATION, each.summary, before, after)
+        old, new = (positions_of(replace(day, awards=a, prices=prices))[1] for a in (each.before, each.after))
+        changes += _differences(when, REPUBLICATION, _named(each.summary, *old, *new), _amounts(old), _amounts(new))
     for name, statements in statements_for(reader, when, qse).items():
         billed = [{(name, code): charge.total for code, charge in each.charges.items()} for each in statements]
         for (before, after), later in zip(pairwise(billed), statements[1:], strict=True):
