@@ -31,6 +31,8 @@ def parse_instant(text: str) -> datetime:
         instant = datetime.fromisoformat(text)
     except ValueError:
         raise typer.BadParameter(f"'{text}' is not a time such as 2026-12-21T09:30") from None
+    if instant.year not in YEARS:
+        raise typer.BadParameter(f"{text} is outside the years that QSE Desk covers")
     return central_if_naive(instant)
 
 

@@ -4,10 +4,12 @@ import html
 from datetime import date, datetime
 from decimal import Decimal
 
-from qse_desk.market.hours import CENTRAL
+from qse_desk.market.hours import CENTRAL, central_clock
 from qse_desk.market.money import Total, dollars
+from qse_desk.market.phrases import counted
 
 UNPRICED = "cannot be priced"
+count, clock = counted, central_clock
 
 
 def money(amount: Decimal | None) -> str:
@@ -35,17 +37,8 @@ def who_pays(total: Total) -> str:
     return f"{verb} {dollars(abs(total.amount))}{' (partial)' if total.partial else ''}"
 
 
-def count(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def day(value: date) -> str:
     return f"{value:%a} {value.day} {value:%b %Y}"
-
-
-def clock(instant: datetime) -> str:
-    """Central time, whatever the computer's zone."""
-    return f"{instant.astimezone(CENTRAL):%H:%M}"
 
 
 def moment(instant: datetime) -> str:

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication
 
 from qse_desk import bundled
 
-THEMES = ("light", "dark")
 _FONTS = ["Inter", "Segoe UI", "SF Pro Text", "Helvetica Neue", "Noto Sans", "DejaVu Sans"]
 _PALETTE = {
     QPalette.ColorRole.Window: "page",

@@ -42,6 +42,7 @@ def test_deadlines_are_in_central_time(cli):
         (("import", "absent.csv"), "absent.csv cannot be read"),
         (("set", "credit.e1", "-1"), "below the least"),
         (("credit", "--day", "tomorrow"), "not a day"),
+        (("deadlines", "--day", DAY, "--at", "9999-12-31T23:59-12:00"), "outside the years"),
         (("credit", "--day", DAY, "--qse", "QTYPO"), "no QSE 'QTYPO'"),
     ],
 )

@@ -1,4 +1,3 @@
-# ruff: noqa: F811
 from datetime import timedelta
 
 import pytest
@@ -15,7 +14,7 @@ from qse_desk.ui.sending.link import PasswordDialog
 from qse_desk.ui.sending.listings import CancelDialog, MarkDialog, MessagesDialog
 from qse_desk.ui.sending.review import ReviewDialog
 from qse_desk.ui.sending.strip import SendButton
-from tests.practice.rig import certificates, lend, rig  # noqa: F401
+from tests.practice.rig import lend
 from tests.support import DAY, add, bid
 from tests.ui.driving import choose, dialog, shown
 

@@ -1,11 +1,11 @@
 """ERCOT's credit reports, NP4-410 and NP4-411, as tables or as XML."""
 
-import re
 from datetime import UTC, datetime
 
 from qse_desk.formats import cells, xml
 from qse_desk.formats.contents import Contents, Document, Layout
 from qse_desk.formats.hourly import optional_number
+from qse_desk.formats.sniffing import has_element
 from qse_desk.formats.tables import DAY, Header, Table
 from qse_desk.market.credit_reports import PostedCredit
 from qse_desk.market.hours import central_if_naive
@@ -41,15 +41,13 @@ def _posted(table: Table) -> Contents:
 
 
 def _document(layout: Layout, row_name: str) -> Document:
-    opening = re.compile(rf"<(\w+:)?{row_name}s[\s>/]".encode())
-
     def read(name: str, content: bytes, qse: str | None) -> tuple[int, Contents]:
         rows = list(xml.descendants(xml.parse(name, content), row_name))
         headings = ["DeliveryDate", *layout.columns[1:], "DAMExecutionDate", *_TYPES]
         values = [[xml.child_text(row, heading) for heading in headings] for row in rows]
         return len(rows), _posted(Table(name, Header(headings), values, range(1, len(rows) + 1)))
 
-    return Document(layout.kind, layout.label, lambda content: bool(opening.search(content[:2000])), read)
+    return Document(layout.kind, layout.label, lambda content: has_element(content, f"{row_name}s"), read)
 
 
 _AGGREGATE = Layout("credit-exposure", "DAM aggregate credit exposure (NP4-411)", (*_BOTH, "DAMExposure"), _posted)

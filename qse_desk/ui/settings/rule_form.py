@@ -14,7 +14,7 @@ from qse_desk.ui.page import Page
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import STRETCH, column, framed, label, row, set_tone
 
-EVERY_DAY, THIS_DAY, FROM_THIS_DAY = range(3)
+EVERY_DAY, THIS_DAY = 0, 1  # the third choice is this day and later
 
 
 def _editor(rule: Rule) -> QComboBox | QLineEdit:
