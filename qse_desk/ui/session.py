@@ -1,6 +1,5 @@
 """What the window is looking at: one Operating Day, kept current as it changes here or elsewhere."""
 
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import cache, partial
@@ -27,8 +26,6 @@ from qse_desk.ui.background import Background, Failed, Latest
 T = TypeVar("T")
 _Found = tuple[Sequence[Finding], Mapping[Item, Sequence[Finding]]]
 _TICK_MS = 500
-# Each call from Qt into Python waits this long for a busy thread's turn to end. Python's own 5 ms makes a redraw stall.
-_TURN_SECONDS = 0.001
 
 
 class _Judges:
@@ -76,7 +73,6 @@ class Session(QObject):
         super().__init__(parent)
         self.workspace = workspace
         self.background = Background(self)
-        sys.setswitchinterval(_TURN_SECONDS)
         self.preferences = QSettings(str(workspace.folder / "window.ini"), QSettings.Format.IniFormat, self)
         self.day = workspace.tomorrow()
         self.qse: str | None = None

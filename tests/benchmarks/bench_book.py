@@ -2,10 +2,9 @@
 
 import statistics
 import time
-from itertools import pairwise
 from random import Random
 
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import QEventLoop, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -14,6 +13,7 @@ from qse_desk.desk.workspace import Workspace
 from qse_desk.market.hours import Hour
 from qse_desk.ui.application import open_window
 from tests.benchmarks.harness import Result, seconds
+from tests.benchmarks.pauses import longest_pause
 from tests.support import DAY, Clock, add, bid, load_prices, submission
 
 POINTS = [f"NODE_{n:03}" for n in range(120)]
@@ -85,16 +85,6 @@ class Driver:
         assert len(self.session.book.submission(self.page.model.items[499]).hours) >= 20
         return taken
 
-    def longest_pause(self, act):
-        self.settle()
-        ticks, timer = [time.perf_counter()], QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
-        timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
-        timer.start()
-        act()
-        self.settle()
-        timer.stop()
-        return max(later - earlier for earlier, later in pairwise([*ticks, time.perf_counter()]))
-
 
 def fill(workspace):
     random = Random(3)
@@ -128,8 +118,8 @@ def run(folder):
             me.session.select_day(DAY.replace(day=1))
             me.session.select_day(DAY)
 
-        yield Result("longest pause while the day is opened", me.longest_pause(reopen) * 1000, "ms", 100)
-        yield Result("longest pause while it is reloaded", me.longest_pause(me.session.reload) * 1000, "ms", 100)
+        yield longest_pause("longest pause while the day is opened", me.window, reopen)
+        yield longest_pause("longest pause while it is reloaded", me.window, me.session.reload)
         pastes = []
         for _ in range(3):
             pastes.append(me.paste(random))

@@ -1,64 +1,71 @@
-"""The longest that the window goes without serving its event loop while it imports, reconciles and sends."""
+"""The longest that the window goes without serving its event loop while it sends, imports and reconciles."""
 
-import time
-from itertools import pairwise
-
-from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QDialog
 
 from qse_desk.desk.workspace import Workspace
 from qse_desk.practice.demo import open_demo
 from qse_desk.ui.application import open_window, qt_application
 from qse_desk.ui.sending.strip import SendButton
-from tests.benchmarks.harness import Result
-from tests.support import add, ercot, submission
-from tests.ui.driving import dialog
-
-BEAT_MS = 2
-
-
-def longest_pause(window, *actions):
-    """Each action runs once the work of the one before has ended."""
-    loop, beats, waiting = QEventLoop(), [time.perf_counter()], list(actions)
-
-    def beat():
-        beats.append(time.perf_counter())
-        if not window.session.background.running:
-            (waiting.pop(0) if waiting else loop.quit)()
-
-    timer = QTimer(interval=BEAT_MS, timerType=Qt.TimerType.PreciseTimer)
-    timer.timeout.connect(beat)
-    timer.start()
-    loop.exec()
-    timer.stop()
-    return max(later - earlier for earlier, later in pairwise(beats)) * 1000
+from tests.benchmarks.pauses import longest_pause, settle
+from tests.support import RT_HEADER, add, ercot, submission
+from tests.ui.driving import dialog, drop
 
 
 def confirm(window):
     return lambda: dialog(window, QDialog).confirm.click()
 
 
-def run(folder):
-    application = qt_application()
+def sending(folder):
     with open_demo(folder / "demo") as demo:
         path = {"source": "HB_WEST", "sink": "HB_NORTH", "qse": "QDEMO", "day": demo.tomorrow()}
         add(demo, *(submission("ptp-bid", "1@-9", "1-5", id=f"X{n}", **path) for n in range(1900)))
         window = open_window(demo)
-        longest_pause(window)
-        yield Result("idle, for comparison", longest_pause(window, *[lambda: None] * 300), "ms")
-        pause = longest_pause(window, window.findChild(SendButton).click, confirm(window))
+        settle(window)
+        yield longest_pause("idle, for comparison", window, *[lambda: None] * 600, at_most=None)
+        send = window.findChild(SendButton).click
+        pause = longest_pause("review and send 1,900 PTP bids", window, send, confirm(window))
         assert len(window.session.book.standings) > 1900
-        yield Result("review and send 1,900 PTP bids", pause, "ms", 100)
+        yield pause
         window.close()
+
+
+def reconciling(folder):
     files = sorted(path for path in ercot("day-2025-01-30").iterdir() if path.suffix in (".csv", ".zip", ".xlsx"))
     with Workspace(folder / "real") as workspace:
         window = open_window(workspace)
         window.show_page("Results")
         window.show_page("Book")
-        longest_pause(window)
-        pause = longest_pause(window, lambda: window.files_offered.emit(files), confirm(window))
+        settle(window)
+        offer = window.files_offered.emit
+        pause = longest_pause("import the whole market's day", window, lambda: offer(files), confirm(window))
         assert len(window.session.book.drafts) > 3000
-        yield Result("import the whole market's day", pause, "ms", 100)
-        yield Result("reconcile it", longest_pause(window, lambda: window.show_page("Results")), "ms", 100)
+        yield pause
+        yield longest_pause("reconcile it", window, lambda: window.show_page("Results"))
         window.close()
+
+
+def large_files(folder):
+    day = ercot("day-2025-01-30")
+    with (week := folder / "week.csv").open("w") as file:
+        file.write(f"{RT_HEADER}\n")
+        for n in range(7 * 96):
+            when = f"09/0{n // 96 + 1}/2026,{n % 96 // 4 + 1},{n % 4 + 1}"
+            file.writelines(f"{when},NODE{point}_RN,RN,{(n * 37 + point) % 9000 / 100},N\n" for point in range(1100))
+    with Workspace(folder / "files") as workspace:
+        window = open_window(workspace)
+        settle(window)
+        for name, start in (
+            ("the yearly workbook, read and stored", lambda: drop(window, *day.glob("*2024.xlsx"))),
+            ("a week of Real-Time prices in one CSV", lambda: drop(window, week)),
+            ("the whole disclosure, to its preview", lambda: drop(window, day / "60_Day_DAM_Disclosure.zip")),
+            ("picking one QSE in that preview", lambda: dialog(window).qse.setCurrentText("QATPWR")),
+        ):
+            yield longest_pause(name, window, start)
+        window.close()
+
+
+def run(folder):
+    application = qt_application()
+    for part in (sending, reconciling, large_files):
+        yield from part(folder)
     application.processEvents()
