@@ -128,10 +128,12 @@ class Book:
     def edited(self, edits: Iterable[Edit]) -> "Book":
         """The book after these edits. An edited item keeps its place, renamed or not; a new one goes last."""
         drafts = dict(self.drafts)
-        last = max((draft.order for draft in drafts.values()), default=0)
+        orders, last = (draft.order for draft in self.drafts.values()), 0
         for edit in edits:
             old = drafts.pop(edit.before.item, None) if edit.before else None
-            if edit.after:
-                last += old is None
-                drafts[edit.after.item] = Draft(edit.after, old.order, old.priority) if old else Draft(edit.after, last)
+            if edit.after and old:
+                drafts[edit.after.item] = Draft(edit.after, old.order, old.priority)
+            elif edit.after:
+                last = (last or max(orders, default=0)) + 1
+                drafts[edit.after.item] = Draft(edit.after, last)
         return replace(self, drafts=drafts)

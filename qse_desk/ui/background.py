@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from shiboken6 import isValid
 
 from qse_desk.desk.workspace import Progress
@@ -42,17 +42,27 @@ class Background(QObject):
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._collector = Collector(self)
+        self._reads: list[tuple[Callable[[], Any], object, Failed | None]] = []
+        self._after_drawing = QTimer(self, singleShot=True, interval=0)
+        self._after_drawing.timeout.connect(self._start_reads)
 
     def write(
         self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
     ) -> None:
         """Writes run one at a time, and report back, in the order asked."""
-        self._start(self._writer, job, done, failed)
+        if not self._closed:
+            self.running += 1
+            self._start(self._writer, job, done, failed)
 
     def read(
         self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
     ) -> None:
-        self._start(self._pool, job, done, failed)
+        """A read starts once the screen is drawn: each busy thread takes as much of the interpreter as the screen."""
+        if not self._closed:
+            self.running += 1
+            self._reads.append((job, done, failed))
+            if not self._after_drawing.isActive():
+                self._after_drawing.start()
 
     def watched(self) -> Progress:
         """Give this to long work: it shows in the status bar, where the user can cancel it."""
@@ -74,14 +84,18 @@ class Background(QObject):
         """Every edit that was queued is written before this returns."""
         self._closed = True
         self.cancel()
+        self.running -= len(self._reads)
+        self._reads.clear()
         self._pool.shutdown(cancel_futures=True)
         self._writer.shutdown()
         self._collector.stop()
 
+    def _start_reads(self) -> None:
+        while self._reads:
+            self._start(self._pool, *self._reads.pop(0))
+
     def _start(self, on: ThreadPoolExecutor, job: Callable[[], Any], done: object, failed: Failed | None) -> None:
-        if not self._closed:
-            self.running += 1
-            on.submit(job).add_done_callback(lambda future: self._ended.emit(future, done, failed))
+        on.submit(job).add_done_callback(lambda future: self._ended.emit(future, done, failed))
 
     def _deliver(self, future: Future[Any], done: Callable[[Any], object] | None, failed: Failed | None) -> None:
         self.running -= 1

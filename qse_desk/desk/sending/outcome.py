@@ -1,9 +1,10 @@
 """Where a day stands after a send, a cancel or a read-back."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from qse_desk.desk.drafting import book_for
 from qse_desk.desk.workspace import Workspace
@@ -28,6 +29,7 @@ class Outcome:
     book: Book
     items: Sequence[Item]
     log: Log
+    statuses: Mapping[Item, Status]  # of `items`. Each compares whole submissions, so it is worked out once.
 
     @classmethod
     def of(
@@ -38,7 +40,8 @@ class Outcome:
         if items is None:
             drafted = [each.item for each in book.submissions()]
             items = drafted + [item for item, each in book.standings.items() if item not in book.drafts and each.live]
-        return cls(book, [item for item in items if qse in (None, item.qse)], log)
+        own = [item for item in items if qse in (None, item.qse)]
+        return cls(book, own, log, {item: book.status(item) for item in own})
 
     def words(self, item: Item) -> str:
         """ERCOT's first, then ours."""
@@ -47,12 +50,12 @@ class Outcome:
         said = [remark.text for remark in standing.remarks if remark.severity != "INFORMATIVE"]
         return " ".join(filter(None, [*dict.fromkeys(said), standing.note]))
 
-    @property
+    @cached_property
     def troubled(self) -> list[Item]:
         """Those that are not as the trader last asked."""
 
         def is_troubled(item: Item) -> bool:
-            standing, status = self.book.standings.get(item), self.book.status(item)
+            standing, status = self.book.standings.get(item), self.statuses[item]
             if standing is None:
                 return False
             if status is Status.CANCELLED:
@@ -67,6 +70,6 @@ class Outcome:
 
     @property
     def tally(self) -> str:
-        counts = Counter(map(self.book.status, self.items))
+        counts = Counter(self.statuses[item] for item in self.items)
         said = [f"{counts[status]:,} {status.label.lower()}" for status in reversed(Status) if counts[status]]
         return ", ".join(said) or "no items"

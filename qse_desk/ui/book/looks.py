@@ -17,6 +17,7 @@ FROM_ERCOT = "ERCOT"  # the rule of a finding that is one of ERCOT's remarks
 TONES = {Severity.ERROR: "bad", Severity.WARNING: "warning"}
 PICTURES = {"bad": "error", "warning": "warning"}
 
+_SEVERITIES = {"ERROR": Severity.ERROR, "WARNING": Severity.WARNING}
 _STATUS_LOOKS = {
     Status.DRAFT: ("draft", "muted", "It has not been sent."),
     Status.CHANGED: ("changed", "accent", "It differs from what was sent. Send it again."),
@@ -41,12 +42,12 @@ class Cell(NamedTuple):
 
 def remarks(book: Book, standing: Standing) -> Iterator[Finding]:
     """ERCOT's errors and warnings, for as long as the hour or item that they speak of is unchanged."""
-    draft, sent = book.submission(standing.item), standing.sent
+    sent = standing.sent
     for remark in standing.remarks:
-        severity = {"ERROR": Severity.ERROR, "WARNING": Severity.WARNING}.get(remark.severity.upper())
+        severity = _SEVERITIES.get(remark.severity.upper())
         if not remark.severity and standing.status is Status.REJECTED:
             severity = Severity.ERROR
-        if not draft or not severity:
+        if not severity or not (draft := book.submission(standing.item)):
             continue
         if not sent or (draft.hours.get(remark.hour) == sent.hours.get(remark.hour) if remark.hour else draft == sent):
             yield Finding(standing.item, remark.hour, severity, FROM_ERCOT, "", remark.text, "")
@@ -111,7 +112,7 @@ class RowLook:
 
     def _hour(self, hour: Hour) -> Cell:
         terms, sent = self._draft.hours.get(hour), self._live.hours.get(hour) if self._live else None
-        trouble = _worst([finding for finding in self.findings if finding.hour is hour])
+        trouble = _worst([finding for finding in self.findings if finding.hour is hour]) if self.findings else ""
         if terms is None and sent:
             return Cell(summary(sent), "muted", trouble=trouble, differs=True, struck=True)
         return Cell(summary(terms) if terms else "", trouble=trouble, differs=bool(self._live) and terms != sent)

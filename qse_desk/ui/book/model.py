@@ -92,9 +92,10 @@ class BookModel(QAbstractTableModel):
             self.repainted.emit()
             return
         self._arranged_for = session.book
-        self.counts = Counter(item.product for item in rows_of(session.book, session.qse))
+        rows = rows_of(session.book, session.qse)
+        self.counts = Counter([item.product for item in rows])
         staying = [self.renamed.get(item, item) for item in self.items] if view == self._view else None
-        items = self._arranged(staying, columns)
+        items = self._arranged(rows, staying, columns)
         self._view, self._added = view, set()
         if staying is None or items != self.items:
             self.beginResetModel()
@@ -109,9 +110,9 @@ class BookModel(QAbstractTableModel):
         trains = self.product is Product.THREE_PART_OFFER and any(each.train for each in portfolio.resources.values())
         return "status", *["qse"] * qse, *self.product.spec.key, *["train"] * trains, "exposure"
 
-    def _arranged(self, staying: list[Item] | None, columns: Sequence[str]) -> list[Item]:
+    def _arranged(self, rows: list[Item], staying: list[Item] | None, columns: Sequence[str]) -> list[Item]:
         book, product = self.session.book, self.product
-        items = [item for item in rows_of(book, self.session.qse) if item.product is product]
+        items = [item for item in rows if item.product is product]
         items.sort(key=lambda item: draft.order if (draft := book.drafts.get(item)) else self._left_at.get(item, -1))
         if self._filter:
             pinned = {*staying, *self._added} if staying is not None else set()
@@ -178,6 +179,19 @@ class BookModel(QAbstractTableModel):
             for hour, terms in edit.after.hours.items():
                 if terms != edit.before.hours.get(hour):
                     self.unsaved.pop((edit.before.item, hour), None)
+
+    def facts(self, row: int) -> tuple[object, ...]:
+        """All that a row's cells are made from, which is far quicker to compare than the cells are to make."""
+        item, session = self.item(row), self.session
+        return (
+            item,
+            session.book.drafts.get(item),
+            session.book.standings.get(item),
+            session.credit and session.credit.items.get(item),
+            session.findings_of.get(item),
+            session.portfolio.train(item),
+            {column: typed for (of, column), typed in self.unsaved.items() if of == item},
+        )
 
     def cells(self, row: int, columns: Sequence[str]) -> list[Cell]:
         item = self.item(row)

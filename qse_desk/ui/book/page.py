@@ -84,6 +84,7 @@ class BookPage(Page):
         self.tabs.currentChanged.connect(self._show_product)
         self.tabs.tabBarClicked.connect(grid.finish_typing)
         self._split.splitterMoved.connect(lambda: session.preferences.setValue("book/split", self._split.saveState()))
+        session.reloaded.disconnect(self.invalidate)  # `book_changed` follows it, and once is enough
         session.book_changed.connect(self.invalidate)
         session.credit_changed.connect(self.model.repainted)
         session.findings_changed.connect(self._show_findings)

@@ -4,8 +4,11 @@ Qt's delegate would call back into Python seven times for each cell, and wait fo
 the book is being priced on another thread.
 """
 
+from functools import lru_cache
+from typing import NamedTuple
+
 from PySide6.QtCore import QItemSelectionModel, QLine, QModelIndex, QPoint, QRect, Qt, Signal
-from PySide6.QtGui import QFont, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QFont, QImage, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QTableView, QWidget
 
 from qse_desk.ui import theme
@@ -15,6 +18,13 @@ from qse_desk.ui.book.pasting import Area
 from qse_desk.ui.widgets.table import LEFT, RIGHT, ROW_HEIGHT, style_grid
 
 PADDING, ICON = 6, 14
+_EMPTY = Cell()
+
+
+class _Drawn(NamedTuple):
+    facts: tuple[object, ...]
+    columns: list[str]
+    cells: list[Cell]
 
 
 class Pane(QTableView):
@@ -26,7 +36,7 @@ class Pane(QTableView):
         super().__init__(parent)
         self.book = model
         self._needed: dict[str, int] = {}
-        self._painted: dict[int, list[Cell]] = {}
+        self._drawn: dict[int, _Drawn] = {}  # the rows in view, as they are painted or are about to be
         self.setModel(model)
         style_grid(self)
         self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
@@ -74,12 +84,24 @@ class Pane(QTableView):
         spans = [(n, self.columnViewportPosition(n), wide) for n in places if (wide := self.columnWidth(n))]
         return range(max(0, self.rowAt(0)), (last if last >= 0 else len(self.book.items)) + 1), spans
 
+    def _row(self, row: int, columns: list[str]) -> _Drawn:
+        facts, drawn = self.book.facts(row), self._drawn.get(row)
+        if drawn and drawn.facts == facts and drawn.columns == columns:
+            return drawn._replace(facts=facts)  # the newest, because the same object is the quickest to compare
+        return _Drawn(facts, columns, self.book.cells(row, columns))
+
     def _update_changed(self) -> None:
         rows, shown = self._in_view()
-        columns = [self.book.columns[n] for n, _, _ in shown]
-        for row in rows if shown and self.isVisible() else ():
-            if self.book.cells(row, columns) != self._painted.get(row):
-                self.viewport().update(0, self.rowViewportPosition(row), self.viewport().width(), ROW_HEIGHT)
+        columns, before = [self.book.columns[n] for n, _, _ in shown], self._drawn
+        self._drawn = {row: self._row(row, columns) for row in rows} if shown and self.isVisible() else {}
+        for row, drawn in self._drawn.items():
+            y, old = self.rowViewportPosition(row), before.get(row)
+            if old is None or old.columns != columns:
+                self.viewport().update(0, y, self.viewport().width(), ROW_HEIGHT)
+            elif old.cells is not drawn.cells:
+                for (_, x, wide), was, cell in zip(shown, old.cells, drawn.cells, strict=True):
+                    if was != cell:
+                        self.viewport().update(x, y, wide, ROW_HEIGHT)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         model, (rows, shown), region = self.book, self._in_view(), event.region()
@@ -94,15 +116,14 @@ class Pane(QTableView):
                 y = top + (row - first) * ROW_HEIGHT
                 if not region.intersects(QRect(0, y, right, ROW_HEIGHT)):
                     continue
-                cells = model.cells(row, columns)
-                if region.boundingRect().width() >= min(right, self.viewport().width()) - self.covered():
-                    self._painted[row] = cells
-                else:
-                    self._painted.pop(row, None)  # only a part of it is drawn anew
+                drawn = self._row(row, columns)
+                if row not in self._drawn or self._drawn[row].columns != columns:
+                    self._drawn[row] = drawn
                 across = [area.columns for area in areas if row in area.rows]
-                for (n, x, wide), column, cell in zip(shown, columns, cells, strict=True):
-                    box = QRect(x, y, wide - 1, ROW_HEIGHT - 1)
-                    self._paint_cell(painter, box, cell, column, any(n in each for each in across))
+                for (n, x, wide), column, cell in zip(shown, columns, drawn.cells, strict=True):
+                    selected = bool(across) and any(n in each for each in across)
+                    if (selected or cell != _EMPTY) and region.intersects(box := QRect(x, y, wide - 1, ROW_HEIGHT - 1)):
+                        self._paint_cell(painter, box, cell, column, selected)
                 lines.append(QLine(0, y + ROW_HEIGHT - 1, right, y + ROW_HEIGHT - 1))
             painter.setPen(theme.colour("grid"))
             painter.drawLines(lines)
@@ -148,8 +169,20 @@ class Pane(QTableView):
             painter.setFont(self.font())
 
 
+@lru_cache(maxsize=64)
+def _picture(name: str, tone: str, ink: int, scale: float) -> QImage:
+    """Drawing an SVG takes as long as a row of text. `ink` keeps one theme's picture from the other."""
+    image = QImage(round(ICON * scale), round(ICON * scale), QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill(Qt.GlobalColor.transparent)
+    with QPainter(image) as painter:
+        theme.icon(name, tone).paint(painter, image.rect())
+    image.setDevicePixelRatio(scale)
+    return image
+
+
 def _paint_icon(painter: QPainter, name: str, tone: str, x: int, box: QRect) -> None:
-    theme.icon(name, tone).paint(painter, x, box.top() + (box.height() - ICON) // 2, ICON, ICON)
+    picture = _picture(name, tone, theme.colour(tone).rgba(), painter.device().devicePixelRatioF())
+    painter.drawImage(x, box.top() + (box.height() - ICON) // 2, picture)
 
 
 def _paint_corner(painter: QPainter, box: QRect, tone: str) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel
 
 from qse_desk.desk import connections
 from qse_desk.desk.sending.by_hand import mark_as_sent
+from qse_desk.desk.sending.outcome import Outcome
 from qse_desk.desk.sending.review import Step
 from qse_desk.formats.writing import write_file
 from qse_desk.market.book import Standing
@@ -49,12 +50,15 @@ class CancelDialog(Dialog):
         self.resize(680, 460)
 
     def _cancel(self) -> None:
-        from qse_desk.desk.sending import dispatch
+        lines, day, items = self._link.lines, self._day, self._items
+
+        def cancel() -> Outcome:
+            from qse_desk.desk.sending import dispatch  # slow to load, so not on the screen's thread
+
+            return dispatch.cancel(lines, day, items)
 
         self._link.status.setText("Cancelling…")
-        self._link.run(
-            partial(dispatch.cancel, self._link.lines, self._day, self._items), self._link.tell, self._link.fail
-        )
+        self._link.run(cancel, self._link.tell, self._link.fail)
         self.accept()
 
 

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit
 
+from qse_desk.desk.connections import Lines
 from qse_desk.desk.sending import syncing
 from qse_desk.desk.sending.outcome import Outcome
 from qse_desk.desk.sending.review import Action, LateError, Review, Step, Wanted
+from qse_desk.desk.workspace import Progress
 from qse_desk.market.errors import RefusedError, StaleWriteError
 from qse_desk.market.findings import Severity
 from qse_desk.market.hours import HOURS, describe_hours
@@ -63,6 +65,17 @@ def _lines(review: Review) -> list[Line]:
             Line(step, step.action.capitalize(), priced.exposure if priced else None, review.notes(step), tone)
         )
     return lines
+
+
+def _prepare(lines: Lines, wanted: Wanted) -> tuple[Review, list[Line]]:
+    review = syncing.prepare(lines, wanted)
+    return review, _lines(review)
+
+
+def _dispatch(lines: Lines, review: Review, progress: Progress, *, late: bool) -> Outcome:
+    from qse_desk.desk.sending import dispatch  # loading it takes a third of a second, so not on the screen's thread
+
+    return dispatch.send(lines, review, late=late, progress=progress)
 
 
 def _in_full(step: Step) -> str:
@@ -119,17 +132,16 @@ class ReviewDialog(Dialog):
         self._say("Checking the book…")
         self._asking += 1
         wanted = replace(self._wanted, override=self.override.isChecked(), again=self.again.isChecked())
-        self._link.run(
-            partial(syncing.prepare, self._link.lines, wanted), partial(self._show, self._asking, why), self._fail
-        )
+        self._link.run(partial(_prepare, self._link.lines, wanted), partial(self._show, self._asking, why), self._fail)
 
-    def _show(self, asking: int, why: str, review: Review) -> None:
+    def _show(self, asking: int, why: str, prepared: tuple[Review, list[Line]]) -> None:
+        review, lines = prepared
         if not self._is_open or asking != self._asking:
             return
         self.review, self._late = review, False
         show_environments(self.badge, review.environments)
         self.badge.show()
-        self.table.set_records(_lines(review))
+        self.table.set_records(lines)
         self.detail.clear()
         self._show_figures(review)
         errors = sum(each.may_override for each in review.held_back) + len(review.overridden)
@@ -164,17 +176,13 @@ class ReviewDialog(Dialog):
         self.reject()
 
     def _send(self) -> None:
-        from qse_desk.desk.sending import dispatch
-
         if (review := self.review) is None:
             return
         for each in (self.confirm, self.override, self.again):
             each.setEnabled(False)
         self._say("Sending… You may close this and keep working.")
         progress = self._window.session.background.watched()
-        self._link.run(
-            partial(dispatch.send, self._link.lines, review, late=self._late, progress=progress), self._sent, self._fail
-        )
+        self._link.run(partial(_dispatch, self._link.lines, review, progress, late=self._late), self._sent, self._fail)
 
     def _sent(self, outcome: Outcome) -> None:
         held_back = len(self.review.held_back) if self.review else 0

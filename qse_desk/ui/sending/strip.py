@@ -1,12 +1,15 @@
 """The Send button, and the badge that says where it sends."""
 
 from collections.abc import Callable, Collection
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QPushButton
 
 from qse_desk.desk.sending.review import differences
+from qse_desk.market.book import Book
 from qse_desk.market.connections import Environment
+from qse_desk.market.products import Item
 from qse_desk.ui import text
 from qse_desk.ui.background import Latest
 from qse_desk.ui.sending.link import Link
@@ -29,10 +32,30 @@ def show_environments(badge: QLabel, environments: Collection[Environment]) -> s
     return tone
 
 
+class _Differing:
+    """The items that a send would touch. After an edit, only those edited are compared with what was sent."""
+
+    def __init__(self) -> None:
+        self._book: Book | None = None
+        self._items: set[Item] = set()
+
+    def count(self, book: Book, qse: str | None) -> int:
+        old, part, kept = self._book, book, set[Item]()
+        if old and old.standings is book.standings:
+            edited = {item for item, draft in book.drafts.items() if old.drafts.get(item) is not draft}
+            edited.update(item for item in old.drafts if item not in book.drafts)
+            drafts = {item: book.drafts[item] for item in edited if item in book.drafts}
+            standings = {item: book.standings[item] for item in edited if item in book.standings}
+            part, kept = Book(book.day, drafts, standings), self._items - edited
+        self._book, self._items = book, kept | {step.item for step in differences(part)}
+        return sum(item.qse == qse for item in self._items) if qse else len(self._items)
+
+
 class SendButton(QPushButton):
     def __init__(self, window: MainWindow, link: Link, send: Callable[[], object]) -> None:
         super().__init__(icon("send", "on_accent"), "Send…")
         self._window, self._link, self._counting = window, link, Latest(window.session.background)
+        self._differing = _Differing()
         self.setProperty("role", "primary")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # taking the focus saves a cell that is being typed in
         self.clicked.connect(lambda: send())
@@ -41,7 +64,7 @@ class SendButton(QPushButton):
 
     def _count(self) -> None:
         book, qse = self._window.session.book, self._window.session.qse
-        self._counting.read(lambda: len(differences(book, qse)), self._show_count)
+        self._counting.read(partial(self._differing.count, book, qse), self._show_count)
 
     def _show_count(self, count: int) -> None:
         self.setText(f"Send {count:,}…" if count else "Send…")
