@@ -17,7 +17,7 @@ T = TypeVar("T")
 Failed = Callable[[BaseException], None]
 
 # Qt takes the interpreter's lock anew for each cell that it paints, and waits this long for a busy worker each time.
-_SWITCH_SECONDS = 0.001
+_SWITCH_SECONDS = 0.0002
 
 
 def _still_there(callback: object) -> bool:
