@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QProgressBar, QWidget
 
 from qse_desk.desk.credit import CreditReport, eases_credit
 from qse_desk.market.findings import Severity
+from qse_desk.market.products import Item
 from qse_desk.ui import text
 from qse_desk.ui.session import Session
 from qse_desk.ui.widgets.basics import STRETCH, column, label, row, set_tone
@@ -46,6 +47,7 @@ class CreditGauge(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
+        self._invalid: set[Item] = set()
         self.headline, self.detail = label(role="heading"), label(role="caption")
         self.bar = QProgressBar(textVisible=False, maximum=_STEPS)
         self.setMinimumWidth(270)
@@ -54,21 +56,24 @@ class CreditGauge(QWidget):
         top = row(label("Credit, estimated", "caption"), STRETCH, self.headline)
         self.setLayout(column(top, self.bar, row(STRETCH, self.detail), gap=2))
         session.credit_changed.connect(self._refresh)
-        session.findings_changed.connect(self._refresh)
+        session.findings_changed.connect(self._note_errors)
         self._refresh()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() is Qt.MouseButton.LeftButton:
             self.clicked.emit()
 
-    def _invalid_easing(self, report: CreditReport) -> int:
-        session = self._session
-        invalid = {each.item for each in session.findings if each.severity is Severity.ERROR}
-        return sum(eases_credit(report.items[item], session.portfolio) for item in invalid if item in report.items)
+    def _note_errors(self) -> None:
+        error = Severity.ERROR
+        invalid = {each.item for each in self._session.findings if each.severity is error}
+        if invalid != self._invalid:
+            self._invalid = invalid
+            self._refresh()
 
     def _refresh(self) -> None:
-        report = self._session.credit
-        invalid = self._invalid_easing(report) if report else 0
+        report, portfolio = self._session.credit, self._session.portfolio
+        lines = (report.items[item] for item in self._invalid if item in report.items) if report else ()
+        invalid = sum(eases_credit(line, portfolio) for line in lines)
         self.headline.setText(_headline(report) if report else "…")
         self.detail.setText(_detail(report, invalid) if report else " ")
         self.bar.setValue(round((report.share_used or 0) * _STEPS) if report else 0)
