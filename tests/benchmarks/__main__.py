@@ -20,7 +20,9 @@ def run(name):
             for result in importlib.import_module(f"tests.benchmarks.bench_{name}").run(Path(folder)):
                 verdict = "" if not result.target else "met" if result.met else "SHORT"
                 figure = f"{result.value:.3g} {result.unit}"
-                print(f"{name}: {result.name:<58}{figure:>12}  {result.target:<12}{verdict:<6}{result.note}", flush=True)
+                print(
+                    f"{name}: {result.name:<58}{figure:>12}  {result.target:<12}{verdict:<6}{result.note}", flush=True
+                )
                 met &= result.met
         except pytest.skip.Exception as reason:
             print(f"{name}: skipped, {reason}")
