@@ -131,8 +131,7 @@ class CreditReport:
 
 def eases_credit(line: ItemCredit, portfolio: Portfolio) -> bool:
     """A draft that frees credit or may take a CRR. If ERCOT rejects it as invalid, the rest costs more than shown."""
-    path = line.item.source, line.item.sink
-    on_a_crr = bool(line.item.source) and any((crr.source, crr.sink) == path for crr in portfolio.crrs)
+    on_a_crr = (line.item.source, line.item.sink) in portfolio.crr_paths
     return line.stage is Stage.DRAFT and bool(line.accepted) and (on_a_crr or (line.exposure or ZERO) < 0)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 
 from msgspec import Struct
 
@@ -89,6 +90,10 @@ class Portfolio:
     plans: Mapping[str, OperatingPlan] = field(default_factory=dict)
     crrs: tuple[CrrHolding, ...] = ()
     obligations: tuple[AsObligation, ...] = ()
+
+    @cached_property
+    def crr_paths(self) -> frozenset[tuple[str, str]]:
+        return frozenset((crr.source, crr.sink) for crr in self.crrs)
 
     def counter_party(self, qse: str) -> str:
         return self.qses[qse].counter_party if qse in self.qses else DEFAULT_COUNTER_PARTY
