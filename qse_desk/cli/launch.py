@@ -8,12 +8,8 @@ from pathlib import Path
 
 import typer
 
-from qse_desk.cli.credit import print_report
 from qse_desk.cli.options import REFUSED, Json, chosen_folder, workspace_folder
 from qse_desk.cli.output import finish, print_json, print_table, say
-from qse_desk.cli.timeline import print_timeline
-from qse_desk.desk.credit import credit
-from qse_desk.desk.deadlines import timeline
 from qse_desk.desk.workspace import Workspace, practice_folder
 from qse_desk.market.errors import RefusedError
 
@@ -37,6 +33,20 @@ def _try_window(workspace: Workspace) -> str:
     return try_window(workspace)
 
 
+def _print_day(workspace: Workspace) -> None:
+    # Loaded here, so that the window does not wait for the terminal's reports.
+    from qse_desk.cli.credit import print_report
+    from qse_desk.cli.timeline import print_timeline
+    from qse_desk.desk.credit import credit
+    from qse_desk.desk.deadlines import timeline
+
+    day = workspace.tomorrow()
+    print(f"PRACTICE: every price, bid and award is invented. Operating Day {day}, in {workspace.folder}\n")
+    print_report(credit(workspace, day))
+    print()
+    print_timeline(timeline(workspace, day), workspace.now())
+
+
 def window(context: typer.Context) -> None:
     if not _has_display():
         raise RefusedError(f"{_NO_DISPLAY} The commands in `qse-desk --help` need none.")
@@ -50,16 +60,12 @@ def demo(context: typer.Context, as_json: Json = False) -> None:
     from qse_desk.practice.demo import open_demo
 
     workspace = context.with_resource(open_demo(chosen_folder(context) or practice_folder()))
-    day = workspace.tomorrow()
     if as_json:
-        print_json({"workspace": str(workspace.folder), "day": day, "invented": True})
+        print_json({"workspace": str(workspace.folder), "day": workspace.tomorrow(), "invented": True})
     elif _has_display():
         _show(workspace.folder, lambda: workspace)
     else:
-        print(f"PRACTICE: every price, bid and award is invented. Operating Day {day}, in {workspace.folder}\n")
-        print_report(credit(workspace, day))
-        print()
-        print_timeline(timeline(workspace, day), workspace.now())
+        _print_day(workspace)
         say(_NO_DISPLAY)
 
 
