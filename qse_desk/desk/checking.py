@@ -43,7 +43,7 @@ class _PriceRanges:
         self._workspace, self._portfolio = workspace, day.portfolio
         self._first, self._last = _first_day(day), day.book.day - ONE_DAY
         self._prices: dict[_Series, Integers] = {}
-        self._ranges: dict[Item, PriceRange | None] = {}
+        self._ranges: dict[tuple[_Series, ...], PriceRange | None] = {}
         self.load(day.book.drafts)
 
     def _series(self, item: Item) -> list[_Series]:
@@ -61,7 +61,7 @@ class _PriceRanges:
                 )
             self._prices |= {(market, name): grid.scaled[row].ravel() for name, row in grid.rows.items()}
 
-    def _range(self, series: list[_Series]) -> PriceRange | None:
+    def _range(self, series: Sequence[_Series]) -> PriceRange | None:
         prices = np.array([self._prices[each] for each in series], np.int64)
         prices = prices[:, (prices != MISSING).all(axis=0)]
         if not prices.size:
@@ -70,10 +70,10 @@ class _PriceRanges:
         return Decimal(int(cents.min())).scaleb(-2), Decimal(int(cents.max())).scaleb(-2)
 
     def of(self, item: Item) -> PriceRange | None:
-        if item not in self._ranges:
+        if (series := tuple(self._series(item))) not in self._ranges:
             self.load([item])
-            self._ranges[item] = self._range(series) if (series := self._series(item)) else None
-        return self._ranges[item]
+            self._ranges[series] = self._range(series) if series else None
+        return self._ranges[series]
 
 
 def _known_points(reader: Reader, day: TradingDay) -> set[str]:

@@ -34,7 +34,7 @@ class Reader:
 
     def all(self, kind: Kind[R], day: date | None = None, qse: str | None = None) -> list[R]:
         query = select(records.c.body).where(*_within(records, kind, day, qse))
-        return [kind.decode(body) for body in self.connection.scalars(query.order_by(*records.primary_key))]
+        return [kind.decode(body) for body in self.connection.scalars(query.order_by(*records.primary_key)).all()]
 
     def get(self, kind: Kind[R], address: Address) -> R | None:
         body = self.connection.scalar(select(records.c.body).where(*_at(records, kind, address)))

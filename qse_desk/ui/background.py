@@ -2,11 +2,12 @@
 
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer, Signal
 from shiboken6 import isValid
 
 from qse_desk.desk.workspace import Progress
@@ -15,7 +16,9 @@ from qse_desk.ui.collector import Collector
 
 T = TypeVar("T")
 Failed = Callable[[BaseException], None]
+_Job = tuple[Callable[[], Any], object, Failed | None]
 
+_TURN_MS = 400  # a refresh that takes longer goes on beside the next, so that a back-test cannot hold up the credit
 # Qt takes the interpreter's lock anew for each cell that it paints, and waits this long for a busy worker each time.
 _SWITCH_SECONDS = 0.0002
 
@@ -42,9 +45,13 @@ class Background(QObject):
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         sys.setswitchinterval(_SWITCH_SECONDS)
         self._collector = Collector(self)
-        self._reads: list[tuple[Callable[[], Any], object, Failed | None]] = []
+        self._reads: deque[_Job] = deque()
+        self._refreshes: deque[_Job] = deque()
+        self._has_turn: Future[Any] | None = None
         self._after_drawing = QTimer(self, singleShot=True, interval=0)
         self._after_drawing.timeout.connect(self._start_reads)
+        self._turn = QTimer(self, singleShot=True, interval=_TURN_MS)
+        self._turn.timeout.connect(self._end_turn)
 
     def write(
         self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
@@ -58,11 +65,11 @@ class Background(QObject):
         self, job: Callable[[], T], done: Callable[[T], object] | None = None, failed: Failed | None = None
     ) -> None:
         """A read starts once the screen is drawn: each busy thread takes as much of the interpreter as the screen."""
-        if not self._closed:
-            self.running += 1
-            self._reads.append((job, done, failed))
-            if not self._after_drawing.isActive():
-                self._after_drawing.start()
+        self._queue(self._reads, (job, done, failed))
+
+    def refresh(self, job: Callable[[], T], done: Callable[[T], object], failed: Failed) -> None:
+        """A read that keeps a view current. One change sets off a dozen, so they take turns with the screen."""
+        self._queue(self._refreshes, (job, done, failed))
 
     def watched(self) -> Progress:
         """Give this to long work: it shows in the status bar, where the user can cancel it."""
@@ -84,23 +91,50 @@ class Background(QObject):
         """Every edit that was queued is written before this returns."""
         self._closed = True
         self.cancel()
-        self.running -= len(self._reads)
-        self._reads.clear()
+        for waiting in (self._reads, self._refreshes):
+            self.running -= len(waiting)
+            waiting.clear()
         self._pool.shutdown(cancel_futures=True)
         self._writer.shutdown()
         self._collector.stop()
 
-    def _start_reads(self) -> None:
-        while self._reads:
-            self._start(self._pool, *self._reads.pop(0))
+    def _queue(self, waiting: deque[_Job], job: _Job) -> None:
+        if not self._closed:
+            self.running += 1
+            waiting.append(job)
+            self._start_soon()
 
-    def _start(self, on: ThreadPoolExecutor, job: Callable[[], Any], done: object, failed: Failed | None) -> None:
-        on.submit(job).add_done_callback(lambda future: self._ended.emit(future, done, failed))
+    def _start_soon(self) -> None:
+        if not self._after_drawing.isActive():
+            self._after_drawing.start()
+
+    def _start_reads(self) -> None:
+        for pending in (QEvent.Type.LayoutRequest, QEvent.Type.UpdateRequest):
+            QCoreApplication.sendPostedEvents(None, pending)
+        while self._reads:
+            self._start(self._pool, *self._reads.popleft())
+        if self._refreshes and not self._has_turn:
+            self._has_turn = self._start(self._pool, *self._refreshes.popleft())
+            self._turn.start()
+
+    def _end_turn(self) -> None:
+        self._has_turn = None
+        self._turn.stop()
+        self._start_soon()
+
+    def _start(
+        self, on: ThreadPoolExecutor, job: Callable[[], Any], done: object, failed: Failed | None
+    ) -> Future[Any]:
+        started = on.submit(job)
+        started.add_done_callback(lambda future: self._ended.emit(future, done, failed))
+        return started
 
     def _deliver(self, future: Future[Any], done: Callable[[Any], object] | None, failed: Failed | None) -> None:
         self.running -= 1
         if self._closed:
             return
+        if future is self._has_turn:
+            self._end_turn()
         if error := future.exception():
             (failed if failed and _still_there(failed) else self.failed.emit)(error)
         elif done and _still_there(done):
@@ -126,7 +160,7 @@ class Latest:
         self._busy = wanted is not None
         if wanted:
             job, done = wanted
-            self._background.read(job, lambda result: self._end(done, result), self._fail)
+            self._background.refresh(job, lambda result: self._end(done, result), self._fail)
 
     def _end(self, done: Callable[[Any], object], result: object) -> None:
         current = self._next is None

@@ -81,7 +81,7 @@ class Session(QObject):
         self._show_nothing()
         self._pricing, self._checking = Latest(self.background), Latest(self.background)
         self._unsaved: list[Sequence[Edit]] = []
-        self._looking = False
+        self._looking, self._reloads = False, 0
         # The writer thread alone touches these two.
         self._follower, self._steps = Follower(workspace), Steps(workspace)
         self._timer = QTimer(self, interval=_TICK_MS)
@@ -149,7 +149,8 @@ class Session(QObject):
 
     def reload(self) -> None:
         # Read on the writer's thread, so that each edit is either in what is read or still in `_unsaved`.
-        self.background.write(partial(self._follower.open, self.book), self._opened)
+        self._reloads += 1
+        self.background.write(partial(self._follower.open, self.book), self._opened, self._not_opened)
 
     def _show_nothing(self) -> None:
         self.book, self.portfolio, self.rules = Book(self.day), Portfolio(), Rules(rule_table(), self.day)
@@ -159,7 +160,12 @@ class Session(QObject):
     def _forget_judgements(self) -> None:
         self.credit, self.findings, self.findings_of, self.checked = None, (), {}, False
 
+    def _not_opened(self, error: BaseException) -> None:
+        self._reloads -= 1
+        self.background.failed.emit(error)
+
     def _opened(self, opened: Opened) -> None:
+        self._reloads -= 1
         day = opened.day
         if day.book.day != self.day:
             return
@@ -234,5 +240,5 @@ class Session(QObject):
         news, names = result
         self._looking = False
         self._name_steps(names)
-        if news:
+        if news and not self._reloads:  # one that is still to come was asked for after this look, and will see the news
             self.reload()

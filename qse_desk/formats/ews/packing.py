@@ -31,9 +31,9 @@ def pack(submissions: Iterable[Submission], portfolio: Portfolio, stem: str) -> 
     for (_, day, _), run in groupby(
         enumerate(submissions, 1), lambda e: (e[1].item.qse, e[1].item.day, e[1].item.product)
     ):
-        room = 0
-        for number, submission in run:
-            bid = bid_element(submission, portfolio.train(submission.item), tag := f"{stem}-{number}")
+        room, tagged = 0, {f"{stem}-{number}": submission for number, submission in run}
+        bids = [bid_element(each, portfolio.train(each.item), tag) for tag, each in tagged.items()]
+        for (tag, submission), bid in zip(tagged.items(), bids, strict=True):
             if (size := len(etree.tostring(bid, encoding="UTF-8"))) > room:
                 batches.append(Batch({}, root("BidSet")))
                 add(batches[-1].bidset, "tradingDate", day)

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QTableView, QWidget
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter
+from PySide6.QtWidgets import QApplication, QStyle, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from qse_desk.formats.writing import csv_bytes, delimited, write_file
 from qse_desk.ui import text, theme
@@ -20,7 +20,7 @@ Role = Qt.ItemDataRole
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 ROW_HEIGHT = 26
-_WIDEST, _PADDING = 420, 18
+_WIDEST, _PADDING = 420, 8
 _MEASURED = 60  # rows from the top, and as many from the rest
 
 
@@ -107,11 +107,25 @@ class RecordModel(QAbstractTableModel, Generic[R]):
             return shown.show(shown.value(record))
         if role == Role.ToolTipRole:
             return text.tip(shown.show(shown.value(record)))
-        if role == Role.TextAlignmentRole:
-            return RIGHT if shown.right else LEFT
-        if role == Role.ForegroundRole and shown.tone and (tone := shown.tone(record)):
-            return theme.colour(tone)
         return None
+
+
+class RecordPainter(QStyledItemDelegate, Generic[R]):
+    """Qt's own would call back into Python seven times for each cell."""
+
+    def __init__(self, model: RecordModel[R]) -> None:
+        super().__init__(model)
+        self._model = model
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        record, shown = self._model.rows[index.row()], self._model.columns[index.column()]
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(option.rect, theme.colour("selection"))
+        if words := shown.show(shown.value(record)).replace("\n", " "):
+            box = option.rect.adjusted(_PADDING, 0, -_PADDING, 0)
+            painter.setPen(theme.colour((shown.tone and shown.tone(record)) or "text"))
+            words = option.fontMetrics.elidedText(words, Qt.TextElideMode.ElideRight, box.width())
+            painter.drawText(box, RIGHT if shown.right else LEFT, words)
 
 
 class RecordTable(QWidget, Generic[R]):
@@ -125,6 +139,7 @@ class RecordTable(QWidget, Generic[R]):
         self.model = RecordModel(columns, self)
         self.view = QTableView()
         self.view.setModel(self.model)
+        self.view.setItemDelegate(RecordPainter(self.model))
         style_grid(self.view)
         self.view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.view.setTabKeyNavigation(False)
@@ -143,7 +158,7 @@ class RecordTable(QWidget, Generic[R]):
         sample = [*records[:_MEASURED], *records[:: len(records) // _MEASURED + 1]]
         for n, each in enumerate(self.model.columns[: len(self.model.columns) - header.stretchLastSection()]):
             longest = sorted({each.show(each.value(record)) for record in sample}, key=len)[-5:]
-            needed = max((width(words) + _PADDING for words in longest), default=0)
+            needed = max((width(words) + 2 * _PADDING + 2 for words in longest), default=0)
             self.view.setColumnWidth(n, min(max(needed, header.sectionSizeHint(n)), _WIDEST))
 
     def current(self) -> R | None:
