@@ -49,7 +49,7 @@ def state(workspace: Workspace) -> Feeds:
 
 def require_real(workspace: Workspace) -> None:
     if workspace.practice:
-        raise RefusedError("Published prices stay out of a practice workspace. Fetch them in your own workspace.")
+        raise RefusedError("A practice workspace has no feeds, so that real prices stay out. Use your own workspace.")
 
 
 def switch(workspace: Workspace, key: str, on: bool) -> None:

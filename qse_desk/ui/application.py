@@ -69,6 +69,7 @@ class Desktop(QObject):
             self._folder = workspace.folder
             self._held.callback(housekeeping.stop_log, housekeeping.start_log(workspace.folder))
             self.window = open_window(workspace)
+            self.window.fit_screen()
             self.window.replace_wanted.connect(self._replace)
             self.window.launched.emit()
         QApplication.setQuitOnLastWindowClosed(True)

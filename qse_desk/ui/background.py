@@ -147,17 +147,17 @@ class Latest:
 
     def __init__(self, background: Background) -> None:
         self._background = background
-        self._busy = False
+        self.busy = False
         self._next: tuple[Callable[[], Any], Callable[[Any], object]] | None = None
 
     def read(self, job: Callable[[], T], done: Callable[[T], object]) -> None:
         self._next = job, done
-        if not self._busy:
+        if not self.busy:
             self._run_next()
 
     def _run_next(self) -> None:
         wanted, self._next = self._next, None
-        self._busy = wanted is not None
+        self.busy = wanted is not None
         if wanted:
             job, done = wanted
             self._background.refresh(job, lambda result: self._end(done, result), self._fail)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from qse_desk.market.hours import CENTRAL, central_clock
 from qse_desk.market.money import Total, dollars
 from qse_desk.market.phrases import counted
+from qse_desk.market.rules import Rule, RuleType
 
 UNPRICED = "cannot be priced"
 count, clock = counted, central_clock
@@ -43,6 +44,15 @@ def day(value: date) -> str:
 
 def moment(instant: datetime) -> str:
     return f"{day(instant.astimezone(CENTRAL).date())}, {clock(instant)} CT"
+
+
+def stamp(instant: datetime | None) -> str:
+    """To the second, for a column that is headed as Central time."""
+    return "–" if instant is None else f"{instant.astimezone(CENTRAL):%d %b %H:%M:%S}"
+
+
+def setting(rule: Rule, value: str) -> str:
+    return f"{Decimal(value):,f}" if value and rule.type is RuleType.NUMBER else value
 
 
 def tip(words: str) -> str:

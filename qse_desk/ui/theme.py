@@ -20,7 +20,7 @@ _PALETTE = {
     QPalette.ColorRole.WindowText: "text",
     QPalette.ColorRole.Text: "text",
     QPalette.ColorRole.ButtonText: "text",
-    QPalette.ColorRole.PlaceholderText: "muted",
+    QPalette.ColorRole.PlaceholderText: "hint",
     QPalette.ColorRole.Highlight: "selection",
     QPalette.ColorRole.HighlightedText: "text",
     QPalette.ColorRole.Accent: "accent",

@@ -5,9 +5,9 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt, Signal
+from PySide6.QtCore import QByteArray, QPoint, QRect, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMainWindow, QStackedWidget, QTabBar, QWidget
 
 from qse_desk.desk.workspace import Workspace
 from qse_desk.market.errors import RefusedError, StoppedError
@@ -21,7 +21,8 @@ from qse_desk.ui.widgets.dialogs import FaultDialog
 from qse_desk.ui.widgets.panels import Banner
 
 log = logging.getLogger(__name__)
-_MENUS = ("File", "Edit", "Book", "Market", "Practice", "View", "Help")
+_MENUS = ("File", "Edit", "Book", "Market", "Notices", "Results", "Claims", "Practice", "View", "Help")
+_SHARE_OF_SCREEN = 0.88
 
 
 class MainWindow(QMainWindow):
@@ -47,7 +48,7 @@ class MainWindow(QMainWindow):
         self._rail.setProperty("role", "rail")
         self._rail.setFixedWidth(132)
         self._rail.setIconSize(QSize(18, 18))
-        self._rail.currentTextChanged.connect(lambda name: self._stack.setCurrentWidget(self.page(name)))
+        self._rail.currentTextChanged.connect(self._turn_to)
         self._menus = {name: self.menuBar().addMenu(f"&{name}") for name in _MENUS}
         for menu in self._menus.values():
             menu.menuAction().setVisible(False)
@@ -95,6 +96,26 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str) -> QWidget:
         self._rail.setCurrentRow(list(self._makers).index(name))
         return self.page(name)
+
+    def _turn_to(self, name: str) -> None:
+        """Left to itself Qt gives the focus to a page's first button, where a stray Space would press it."""
+        page, had_focus = self.page(name), self._stack.isAncestorOf(self.focusWidget() or self)
+        is_new = not (page.focusProxy() or page.focusWidget())
+        self._stack.setCurrentWidget(page)
+        if had_focus and is_new and (tabs := page.findChild(QTabBar)):
+            tabs.setFocus()
+
+    def fit_screen(self) -> None:
+        """Until the user has sized the window: most of a large screen, and all of a small one."""
+        if self.session.preferences.contains("geometry"):
+            return
+        room = self.screen().availableGeometry()
+        wanted = QRect(QPoint(), room.size() * _SHARE_OF_SCREEN)
+        if wanted.width() < self.width() or wanted.height() < self.height():
+            self.showMaximized()
+        else:
+            wanted.moveCenter(room.center())
+            self.setGeometry(wanted)
 
     def start(self) -> None:
         """Call once every feature is installed."""

@@ -173,3 +173,20 @@ def test_a_price_set_by_ercot_comes_first_at_a_de_energized_bus(claim_page, sett
     dialog(window).boxes["P"].setText("12.5")
     fill(dialog(window), settle, window)
     assert shown(page.claim.bus_prices.table)[0] == ["P", "1", "12.50", "40.00", "Set by ERCOT"]
+
+
+def test_a_menu_entry_that_brings_the_page_up_waits_for_the_claim(workspace, open_window, settle):
+    load_market(workspace)
+    add(workspace, sale(), purchase())
+    case_of(workspace)
+    window = open_window(workspace)
+    for entry, title in (
+        ("Enter ERCOT's invoice…", "ERCOT's miscellaneous invoice"),
+        ("Add RUC market totals…", "RUC market totals"),
+        ("Attach files…", "Attach files"),
+        ("Edit a dispute, or a claim's contact…", "Contact"),
+    ):
+        choose(window, entry)
+        settle(window)
+        assert dialog(window).windowTitle() == title
+        dialog(window).reject()

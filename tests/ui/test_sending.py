@@ -1,6 +1,8 @@
 from datetime import timedelta
 
 import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from qse_desk.desk.reconciling import reconcile
 from qse_desk.desk.sending import dispatch
@@ -30,7 +32,7 @@ def review(settle):
 
 
 def test_a_new_user_sends_the_demos_book_moves_the_clock_and_sees_awards(
-    tmp_path, clock, certificates, open_window, settle, review
+    tmp_path, clock, certificates, open_window, settle, review, qtbot
 ):
     lend(certificates, tmp_path / "demo")
     with open_demo(tmp_path / "demo", clock) as demo:
@@ -39,7 +41,10 @@ def test_a_new_user_sends_the_demos_book_moves_the_clock_and_sees_awards(
         assert window.findChild(SendButton).text() == f"Send {count}…"
         shown_review = review(window)
         assert (shown_review.badge.text(), shown_review.review.findings) == ("PRACTICE", {})
-        shown_review.confirm.click()
+        qtbot.waitUntil(shown_review.isActiveWindow)
+        QTest.keyClick(shown_review, Qt.Key.Key_Return)
+        assert shown_review.confirm.isEnabled()  # Enter alone has sent nothing
+        QTest.keyClick(shown_review, Qt.Key.Key_Return, Qt.KeyboardModifier.ControlModifier)
         settle(window)
         assert (f"{count} accepted" in window.banner.words.text(), window.banner.property("tone")) == (True, "good")
         choose(window, "Move on to the close")

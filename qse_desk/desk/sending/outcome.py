@@ -71,5 +71,6 @@ class Outcome:
     @property
     def tally(self) -> str:
         counts = Counter(self.statuses[item] for item in self.items)
-        said = [f"{counts[status]:,} {status.label.lower()}" for status in reversed(Status) if counts[status]]
+        words = {status: status.label.lower() for status in Status} | {Status.DRAFT: "not sent"}
+        said = [f"{counts[status]:,} {words[status]}" for status in reversed(Status) if counts[status]]
         return ", ".join(said) or "no items"

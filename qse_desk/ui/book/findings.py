@@ -26,7 +26,7 @@ _COLUMNS: list[Column[Finding]] = [
 
 
 def findings_table() -> RecordTable[Finding]:
-    return RecordTable("findings", _COLUMNS, label("Findings", "heading"))
+    return RecordTable("findings", _COLUMNS, label("Findings", "heading"), empty="No errors or warnings.")
 
 
 class FindingsLine(QFrame):

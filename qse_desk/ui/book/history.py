@@ -11,7 +11,7 @@ from qse_desk.desk import versions
 from qse_desk.desk.versions import Version
 from qse_desk.market.book import Edit
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, Hour, describe_hours
+from qse_desk.market.hours import Hour, describe_hours
 from qse_desk.market.notation import write_expiry, write_terms
 from qse_desk.market.products import Item
 from qse_desk.market.submissions import Submission
@@ -21,7 +21,7 @@ from qse_desk.ui.widgets.dialogs import FormDialog
 from qse_desk.ui.widgets.table import Column, RecordTable
 
 _COLUMNS: list[Column[Version]] = [
-    Column("When (CT)", lambda each: each.entry.at, lambda at: f"{at.astimezone(CENTRAL):%d %b %H:%M:%S}"),
+    Column("When (CT)", lambda each: each.entry.at, text.stamp),
     Column("Who", lambda each: each.entry.who),
     Column("Item", lambda each: each.submission.item.label if each.submission else "Deleted"),
     Column("Hours", lambda each: describe_hours(s.hours, s.item.day) if (s := each.submission) else ""),

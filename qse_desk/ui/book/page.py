@@ -166,6 +166,7 @@ class BookPage(Page):
         self.bar.follow()
         self.editor.show_focus(focus, invitation)
         self.chart.show_focus(focus)
+        self.chart.setVisible(focus is not None)
         self.findings.follow(cell)
 
     def _focus(self) -> Focus | None:

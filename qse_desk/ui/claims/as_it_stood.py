@@ -37,9 +37,9 @@ def _terms(submission: Submission) -> str:
 
 
 _ENTRIES: list[Column[Entry]] = [
-    Column("When, CT", lambda x: x.at, lambda at: _stamp(at)[5:]),
-    Column("What", lambda x: x.summary),
+    Column("When, CT", lambda x: x.at, text.stamp),
     Column("Who", lambda x: x.who),
+    Column("What", lambda x: x.summary),
 ]
 _ITEMS: list[Column[_Row]] = [
     Column("Status", lambda x: x[1].label),

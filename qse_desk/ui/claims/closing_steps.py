@@ -75,13 +75,13 @@ class Evidence(Step):
         self.attachments.setProperty("role", "sections")
         self.build = button("Build evidence pack…", self.ask_where, "export", "primary")
         self.as_filed = button("Pack as filed…", partial(self.ask_where, as_filed=True))
-        attach = button("Attach…", lambda: choose_files(window, "Attach files", self.attach), "add")
+        self.add = button("Attach…", lambda: choose_files(window, "Attach files", self.attach), "add")
         files = column(
-            row(label("Attachments", "heading"), STRETCH, attach, button("Remove", self._remove)),
+            row(label("Attachments", "heading"), STRETCH, self.add, button("Remove", self._remove)),
             framed(column(self.attachments, margin=6)),
         )
         heading = label("Your statement", "heading")
-        heading.setMinimumHeight(attach.sizeHint().height())
+        heading.setMinimumHeight(self.add.sizeHint().height())
         top = row(column(heading, self.note), files, gap=10)
         top.setStretch(0, 3)
         top.setStretch(1, 2)
@@ -155,8 +155,15 @@ class Settlement(Step):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
         self.enter = button("Enter the invoice…", lambda: InvoiceDialog(window, self.session, self.case.claim).open())
-        self.changes = RecordTable("since-filing", _columns("As filed", "Now"), label("Since filing", "heading"))
-        self.invoice = RecordTable("invoice", _columns("Claimed", "Invoiced"), self.enter)
+        self.changes = RecordTable(
+            "since-filing",
+            _columns("As filed", "Now"),
+            label("Since filing", "heading"),
+            empty="The claim is not on record as filed.",
+        )
+        self.invoice = RecordTable(
+            "invoice", _columns("Claimed", "Invoiced"), self.enter, empty="No invoice is on record."
+        )
         self.changed, self.agreed = label(wrap=True), label(wrap=True)
         self.setLayout(row(column(self.changes, self.changed), column(self.invoice, self.agreed), gap=10))
 

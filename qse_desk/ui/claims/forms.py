@@ -131,7 +131,7 @@ class RucDialog(Form):
         super().__init__(parent, session, "RUC market totals", "Add", advice)
         self._claim = claim
         self.hours = self.box("Hours ending", hint="18-20")
-        self.make_whole = self.box("Make-whole payments, $", hint="RUCMWAMTRUCTOT for an hour, such as -8000")
+        self.make_whole = self.box("An hour's make-whole, $", hint="RUCMWAMTRUCTOT, such as -8000")
         self.capacity = self.box("Committed capacity, MW", hint="RUCCAPTOT")
         self.shortfall = self.box("Your shortfall, MW", hint="RUCSF; negative for capacity to spare")
         self.all_shortfalls = self.box("All QSEs' shortfalls, MW", hint="Yours included")

@@ -1,12 +1,13 @@
 """Every claim and dispute, of whatever day, with the chosen one beside the list."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QListWidget, QStackedWidget
+from PySide6.QtWidgets import QListWidget, QPushButton, QStackedWidget
 
 from qse_desk.desk import claim_figures, claiming, disputes
 from qse_desk.desk.workspace import Workspace
@@ -24,7 +25,7 @@ from qse_desk.ui.background import Latest
 from qse_desk.ui.claims.closing_steps import checked, show_verdict
 from qse_desk.ui.claims.dispute_forms import DisputeDialog, HandlingDialog
 from qse_desk.ui.claims.forms import ContactDialog, NewClaimDialog
-from qse_desk.ui.claims.steps import Worked
+from qse_desk.ui.claims.steps import Step, Worked
 from qse_desk.ui.claims.views import ClaimView, DisputeView
 from qse_desk.ui.page import MARGIN, Page
 from qse_desk.ui.widgets.basics import STRETCH, Part, button, column, framed, icon_button, label, row
@@ -60,6 +61,8 @@ class ClaimsPage(Page):
         super().__init__(window.session)
         self._window, self._reading = window, Latest(self.session.background)
         self._docket, self._wanted = _Docket([], 0, None, []), ""
+        self._waiting: Callable[[], object] | None = None
+        self.session.background.failed.connect(self._stop_waiting)
         self.list = QListWidget()
         self.list.setProperty("role", "sections")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -68,7 +71,7 @@ class ClaimsPage(Page):
         new = (button("New claim", self.new_claim, "add"), button("New dispute", self.new_dispute, "add"))
         side = framed(column(*new, self.prompt, self.list, button("Verify a pack…", self.verify_pack, "check")), "")
         side.setFixedWidth(172)
-        self.claim = ClaimView(window, *self._filing_tools("Contact…"))
+        self.claim: ClaimView = ClaimView(window, *self._filing_tools("Contact…"))
         self.dispute = DisputeView(window, *self._filing_tools("Edit…"))
         self.title, self.subtitle, self._views = label(role="title"), label(role="muted"), QStackedWidget()
         self._views.addWidget(self.claim)
@@ -88,10 +91,26 @@ class ClaimsPage(Page):
 
     def _filing_tools(self, editing: str) -> tuple[Part, ...]:
         status = button("Update status…", self.update_status, role="primary")
-        return button(editing, self._edit), button("Dispute XML…", self.save_xml, "export"), status
+        return button(editing, self.edit), button("Dispute XML…", self.save_xml, "export"), status
 
     def refresh(self) -> None:
-        self._reading.read(partial(_docket, self.session.workspace, self._wanted), self._show)
+        self._reading.read(partial(_docket, self.session.workspace, self._wanted), self._read)
+
+    def when_read(self, action: Callable[[], object]) -> None:
+        """A menu entry may be what brought this page up, and must not act on what it showed before."""
+        if self._reading.busy:
+            self._waiting = action
+        else:
+            action()
+
+    def _stop_waiting(self) -> None:
+        self._waiting = None
+
+    def _read(self, docket: _Docket) -> None:
+        self._show(docket)
+        waiting, self._waiting = self._waiting, None
+        if waiting:
+            waiting()
 
     def _choose(self, matter: Claim | Dispute) -> None:
         self._wanted = matter.id
@@ -169,7 +188,7 @@ class ClaimsPage(Page):
         days, contact = (DisputedDay(session.day, hours_of(session.day), ZERO),), disputes.usual_contact(session.rules)
         self._edit_dispute(None, Dispute("", session.qse or "", "", days, disputes.STATEMENT_DISPUTE, "", contact))
 
-    def _edit(self) -> None:
+    def edit(self) -> None:
         if isinstance(matter := self._current(), Claim):
             ContactDialog(self._window, self.session, matter).open()
         elif matter:
@@ -188,9 +207,10 @@ class ClaimsPage(Page):
             dispute = matter if isinstance(matter, Dispute) else self.claim.dispute
             choose_save_path(self._window, "Save the Dispute XML", f"dispute-{matter.id}.xml", partial(save, dispute))
 
-    def build_pack(self) -> None:
+    def press(self, step: Step, control: QPushButton) -> None:
         if self._docket.worked:
-            self.claim.evidence.ask_where()
+            self.claim.tabs.setCurrentWidget(step)
+            control.click()
         else:
             self._window.banner.say("Choose a claim first.")
 

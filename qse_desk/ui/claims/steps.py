@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -12,7 +11,7 @@ from qse_desk.desk import claiming
 from qse_desk.market.cases import BusPrice, Case, Listed, Outcome, Proof
 from qse_desk.market.claims import RucTotals
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, describe_hours, parse_hours
+from qse_desk.market.hours import describe_hours, parse_hours
 from qse_desk.market.relief import MEANINGS, Line, Position, RucChange
 from qse_desk.market.workings import Working
 from qse_desk.ui import text
@@ -79,14 +78,11 @@ def _flags(listed: Listed) -> str:
     return ", ".join(words for words, raised in flags.items() if raised) or "Cancelled" * listed.held.cancelled_later
 
 
-def _submitted(instant: datetime | None) -> str:
-    return "–" if instant is None else f"{instant.astimezone(CENTRAL):%d %b %H:%M:%S}"
-
-
+_SIGN = "Negative is paid to you. The claim is rounded by interval, so these may add up to a few cents more or less."
 _ITEMS: list[Column[Listed]] = [
     Column("Claimed", lambda x: "Yes" if x.claimed else "No", tone=lambda x: "accent" if x.claimed else "muted"),
     Column("Item, newest first", lambda x: x.held.item.label),
-    Column("Submitted", lambda x: x.held.submitted, _submitted),
+    Column("Submitted", lambda x: x.held.submitted, text.stamp),
     Column("Proof", lambda x: x.held.proof.value, tone=lambda x: "" if x.held.proof is Proof.ACCEPTED else "warning"),
     Column("Lost MWh", lambda x: None if x.amount.partial else x.mwh, text.mw, right=True),
     Column("Amount", lambda x: None if x.amount.partial else x.amount.known, text.money, right=True),
@@ -103,7 +99,7 @@ class Items(Step):
         self.add, self.take_out = button("Add to claim", self._add, "add"), button("Take out", self._take_out, "close")
         self.table = RecordTable("claim-items", _ITEMS, self.add, self.take_out, label("Hours", "muted"), self.hours)
         self.table.activated.connect(self._show_in_book)
-        self.setLayout(column(self.table))
+        self.setLayout(column(self.table, label(_SIGN, "caption"), gap=4))
 
     def show_case(self, worked: Worked) -> None:
         super().show_case(worked)
@@ -147,7 +143,8 @@ _POSITIONS: list[Column[tuple[Position, Working]]] = [
 class Quantities(Step):
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
-        self.table = RecordTable("claim-quantities", _POSITIONS, label("At the settled DAM prices.", "muted"))
+        advice = label("At the settled DAM prices. Negative is paid to you.", "muted")
+        self.table = RecordTable("claim-quantities", _POSITIONS, advice)
         self.working = WorkingPanel("Select a row to see its formula and prices.")
         self.table.chosen.connect(lambda each: self.working.show_working(each[1]))
         beside = scrolled(column(self.working))
@@ -173,7 +170,7 @@ class Amounts(Step):
         super().__init__(window)
         self.totals, self.assumptions = Sheet(1), Sheet(0)
         self.table = RecordTable("claim-intervals", _LINES, label("By interval", "heading"))
-        self.table.setFixedWidth(380)
+        self.table.setFixedWidth(420)
         self.setLayout(row(column(self.totals, self.assumptions), self.table, gap=10))
 
     def show_case(self, worked: Worked) -> None:
@@ -212,7 +209,14 @@ class Ruc(Step):
         super().__init__(window)
         self.add = button("Add market totals…", lambda: RucDialog(window, self.session, self.case.claim).open(), "add")
         advice = label("Only if RUC capacity-short charges arose in these hours.", "muted")
-        self.table = RecordTable("claim-ruc", _RUC, self.add, button("Remove", self._remove, "delete"), advice)
+        self.table = RecordTable(
+            "claim-ruc",
+            _RUC,
+            self.add,
+            button("Remove", self._remove, "delete"),
+            advice,
+            empty="No RUC totals are entered, so the claim has no RUC part.",
+        )
         self.setLayout(column(self.table))
 
     def show_case(self, worked: Worked) -> None:

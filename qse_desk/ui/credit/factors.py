@@ -33,7 +33,7 @@ class FactorsTab(Tab):
         super().__init__(window.session)
         self.e1, self.e2 = Figure("Bid factor e1"), Figure("Offer factor e2")
         self.basis = label(role="caption")
-        self.table = RecordTable("credit-ratios", _COLUMNS, self.basis)
+        self.table = RecordTable("credit-ratios", _COLUMNS, self.basis, empty="Import awards to forecast the factors.")
         advice = "Exposure uses the notified values. ERCOT sets them at its discretion (Protocols 4.4.10(6)(h))."
         change = button("Change in Settings", lambda: window.show_page("Settings"), "settings")
         for each in (self.e1, self.e2):

@@ -98,7 +98,7 @@ class FitDialog(Dialog):
         self.buttons.insertWidget(0, label("Applying changes drafts only, and is one step to undo.", "caption"))
         self.buttons.addWidget(button("Cancel", self.reject))
         self.buttons.addWidget(self.confirm)
-        self.resize(1080, 640)
+        self.resize(1160, 620)
         self.cut.activated.connect(self._propose)
         self._propose()
 

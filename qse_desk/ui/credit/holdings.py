@@ -64,8 +64,6 @@ class _DayForm(FormDialog):
 
     def line(self, name: str, words: str = "", hint: str = "") -> QLineEdit:
         self.form.addRow(name, box := QLineEdit(words, placeholderText=hint))
-        if self.focusWidget() is None:
-            box.setFocus()
         return box
 
     def hours_and_mw(self, block: Block[H] | None) -> tuple[QLineEdit, QLineEdit]:
@@ -85,8 +83,9 @@ class LimitForm(_DayForm):
         super().__init__(parent, session, "Credit limit", advice)
         self._party, rules = party, session.rules.of(party)
         self.form.addRow("Counter-Party", label(party))
-        self.limit = self.line("Limit, $", rules.text("credit.limit"), "No limit")
-        self.elsewhere = self.line("Exposure made elsewhere, $", rules.text("credit.elsewhere"), "0")
+        limit, elsewhere = (text.setting(rules.rule(k), rules.text(k)) for k in ("credit.limit", "credit.elsewhere"))
+        self.limit = self.line("Limit, $", limit, "No limit")
+        self.elsewhere = self.line("Exposure made elsewhere, $", elsewhere, "0")
         self.form.addRow(label("Or work the limit out from collateral (Protocols 16.11.4.6)", "caption"))
         self.collateral = [self.line(f"{name}, $") for name in ("Financial Security", "TPES", "TPEA")]
         self.collateral.append(self.line("CRR auction lock and trades, $", "0"))
@@ -97,9 +96,8 @@ class LimitForm(_DayForm):
         self.error.hide()
         if all(typed := [box.text() for box in self.collateral]):
             try:
-                self.limit.setText(
-                    plain(credit_inputs.limit_from_collateral(self.session.rules.of(self._party), *typed))
-                )
+                limit = credit_inputs.limit_from_collateral(self.session.rules.of(self._party), *typed)
+                self.limit.setText(f"{limit.normalize():,f}")
             except RefusedError as refusal:
                 self.refuse(refusal)
 
@@ -152,8 +150,15 @@ class HoldingsTab(Tab):
             importing = button("Import…", lambda: window.files_offered.emit([]), "import")
             return button("Add…", add, "add"), importing, icon_button("delete", "Remove the selected rows", remove)
 
-        self.crrs = RecordTable("crr-holdings", _CRRS, *tools(add_crrs, self.remove_crrs))
-        self.obligations = RecordTable("as-obligations", _OBLIGATIONS, *tools(add_obligation, self.remove_obligations))
+        self.crrs = RecordTable(
+            "crr-holdings", _CRRS, *tools(add_crrs, self.remove_crrs), empty="None is on record for this day."
+        )
+        self.obligations = RecordTable(
+            "as-obligations",
+            _OBLIGATIONS,
+            *tools(add_obligation, self.remove_obligations),
+            empty="None is on record for this day.",
+        )
         self.crrs.activated.connect(lambda block: CrrForm(self, self.session, "", block).open())
         self.obligations.activated.connect(lambda block: ObligationForm(self, self.session, block).open())
         crr_advice = "They offset PTP bids on the same path and hour. Double-click a row to change it."

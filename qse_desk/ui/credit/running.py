@@ -55,7 +55,7 @@ class RunningTab(Tab):
         self.troubled = QCheckBox("Only those that need attention")
         self.troubled.toggled.connect(self._list)
         self.why = button("Why this number", self._ask_why, "info")
-        self.table = RecordTable("credit", _COLUMNS, self.why, self.troubled)
+        self.table = RecordTable("credit", _COLUMNS, self.why, self.troubled, empty="No item to show.")
         self.table.activated.connect(self._ask_why)
         self.table.chosen.connect(self._point_at)
         self.chart = LevelChart("Place in the sending order", "")
@@ -99,8 +99,7 @@ class RunningTab(Tab):
             heights.append(float(limit))
             chart.level(float(limit), "Limit", "bad")
             chart.level(float(limit * parameters.warning), f"{parameters.warning:.0%}", "warning", below=True)
-        spread = (max(heights) - min(heights)) or 1
-        chart.plot.setYRange(min(heights), max(heights) + 0.2 * spread)  # with room for the legend
+        chart.leave_room_for_legend(heights)
         chart.plot.setXRange(0, max(len(steps), 1))
         every = next(
             first * 10**power for power in count() for first in (1, 2, 5) if 6 * first * 10**power >= len(steps)

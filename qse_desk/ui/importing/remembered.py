@@ -21,7 +21,12 @@ _COLUMNS: list[Column[ColumnMapping]] = [
 class RememberedMappings(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.table = RecordTable("column-mappings", _COLUMNS, button("Forget the selected", self.forget, "delete"))
+        self.table = RecordTable(
+            "column-mappings",
+            _COLUMNS,
+            button("Forget the selected", self.forget, "delete"),
+            empty="No mapping is remembered.",
+        )
         advice = (
             "Importing a table in an unknown layout asks what its columns mean. Forget an answer to be asked again."
         )

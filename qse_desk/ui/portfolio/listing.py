@@ -48,7 +48,9 @@ class Listing(Page, Generic[R]):
         self.add = button(f"Add a {noun}", lambda: self.edit(None), "add", "primary")
         every: dict[str, Callable[[R], object]] = {"Edit": self.edit, **actions, "Remove": self.remove}
         self.buttons: dict[str, QPushButton] = {words: self._on_current(words, act) for words, act in every.items()}
-        self.table = RecordTable(f"{noun.lower()}s", columns, self.add, *self.buttons.values())
+        self.table = RecordTable(
+            f"{noun.lower()}s", columns, self.add, *self.buttons.values(), empty=f"Add a {noun} to start."
+        )
         self.table.view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.table.activated.connect(self.edit)
         self.table.chosen.connect(self._enable)

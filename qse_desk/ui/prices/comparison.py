@@ -74,7 +74,8 @@ class ComparisonView(Page):
         self.point, self.sink = self._chooser("Point or service"), self._chooser("Sink, for a path")
         self.span = QComboBox()
         self.span.addItems(list(_SPANS))
-        self.span.activated.connect(self.refresh)
+        self._span_chosen = False
+        self.span.activated.connect(self._choose_span)
         self.caption, self._hour = label(role="muted"), label(role="heading")
         self.hours, self.sources = RecordTable("prices", _HOURS), RecordTable("price-sources", _QUOTES, self._hour)
         self.hours.chosen.connect(self._show_sources)
@@ -110,7 +111,13 @@ class ComparisonView(Page):
             self.session.preferences.setValue("prices/point", choice[0])
             self.refresh()
 
+    def _choose_span(self) -> None:
+        self._span_chosen = True
+        self.refresh()
+
     def refresh(self) -> None:
+        if not self._span_chosen:  # a day still to be traded has no prices of its own to compare
+            self.span.setCurrentText("7 days" if self.session.day >= self.session.workspace.tomorrow() else "This day")
         session, days = self.session, _SPANS[self.span.currentText()]
         self._reading.read(partial(_read, session.workspace, session.day, *self._choice, days), self._show)
 
@@ -165,6 +172,4 @@ class ComparisonView(Page):
         ):
             if any(value is not None for value in values):
                 self.chart.line(across, values, name, tone)
-        if known := [float(price) for each in hours for price in (each.dam, each.real_time) if price is not None]:
-            low, high = min(known), max(known)
-            self.chart.plot.setYRange(low, high + ((high - low) or 1) / 5)  # room for the legend
+        self.chart.leave_room_for_legend([price for each in hours for price in (each.dam, each.real_time)])

@@ -25,8 +25,8 @@ def install(window: MainWindow) -> None:
 
     window.add_page("Results", "results", make)
     window.add_action("Book", "Back-test the book", partial(show_view, "Back-test"))
-    window.add_separator("Market")
     for name in ("Would it clear", "Profit and loss", "Changed days"):
-        window.add_action("Market", name, partial(show_view, name))
-    window.add_action("Market", "Export the reconciliation to Excel…", lambda: page().day.ask_where_to_export())
-    window.add_action("Market", "Claim or dispute the selected result", lambda: page().day.contest())
+        window.add_action("Results", name, partial(show_view, name))
+    window.add_separator("Results")
+    window.add_action("Results", "Export the reconciliation to Excel…", lambda: page().day.ask_where_to_export())
+    window.add_action("Results", "Claim or dispute the selected result", lambda: page().day.contest())

@@ -45,7 +45,8 @@ class ProfitChart(Chart):
         self._bars(amounts, "bottom", ticks[::every], x=places, height=floats(amounts), width=0.7)
         self.plot.setXRange(-2, max(places, default=0) + 2)
         if running and len(days) > 1:
-            self.line(places, list(accumulate(amounts)), "Running total")
+            self.line(places, totals := list(accumulate(amounts)), "Running total")
+            self.leave_room_for_legend([ZERO, *amounts, *totals])
 
     def show_ranked(self, ranked: Sequence[tuple[str, Decimal]]) -> None:
         ends = [*ranked[:_EACH_END], *ranked[_EACH_END:][-_EACH_END:]]

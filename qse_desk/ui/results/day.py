@@ -60,10 +60,14 @@ class DayView(View):
             QCheckBox("Show hours that agree"),
         )
         self.awards = RecordTable("awards", columns.AWARDS)
-        self.mismatches = RecordTable("mismatches", columns.MISMATCHES, self.claim, self.show_allowed)
+        self.mismatches = RecordTable(
+            "mismatches", columns.MISMATCHES, self.claim, self.show_allowed, empty="No mismatch to show."
+        )
         self.charges = RecordTable("charges", columns.CHARGES, label("Negative is paid to you.", "muted"))
         self.lines = RecordTable("statement-lines", columns.LINES, label("Negative is paid to you.", "muted"))
-        self.statement = RecordTable("statement", columns.STATEMENT, self.dispute, self.show_agreed)
+        self.statement = RecordTable(
+            "statement", columns.STATEMENT, self.dispute, self.show_agreed, empty="No hour differs from the statement."
+        )
         self.changes = RecordTable("changes", columns.CHANGES)
         no_statement = EmptyState(
             "import", button("Import a statement", lambda: window.files_offered.emit([]), "import", "primary")
@@ -182,7 +186,8 @@ class DayView(View):
 
     def _explain(self) -> None:
         record = self._table().current()
-        self.working.show_working(record.working() if record and hasattr(record, "working") else None)
+        instead = "Double-click a charge to see its lines, each with its formula." * (self._table() is self.charges)
+        self.working.show_working(record.working() if record and hasattr(record, "working") else None, instead)
         self.claim.setEnabled(isinstance(record, Mismatch))
         self.claim.setText(
             "Start a dispute" if isinstance(record, Mismatch) and not record.claimable else "Start a claim"

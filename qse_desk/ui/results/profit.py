@@ -20,8 +20,9 @@ from qse_desk.ui.widgets.table import Column, RecordTable
 from qse_desk.ui.window import MainWindow
 
 _USUAL_RANGE = timedelta(days=29)
-_COLUMNS: list[Column[tuple[str, Tally]]] = [
-    Column("Name", lambda each: each[0]),
+_DAY: Column[tuple[str, Tally]] = Column("Day", lambda each: date.fromisoformat(each[0]), text.day)
+_NAME: Column[tuple[str, Tally]] = Column("Name", lambda each: each[0])
+_FIGURES: list[Column[tuple[str, Tally]]] = [
     Column("Profit", lambda each: each[1].profit.amount, money, True, lambda each: gain_tone(each[1].profit.amount)),
     Column("MWh", lambda each: each[1].mwh, text.mw, right=True),
     Column("DAM", lambda each: each[1].total(each[1].dam).amount, money, right=True),
@@ -48,7 +49,7 @@ class ProfitView(View):
             each.setMinimumWidth(130)
             each.dateChanged.connect(self._read)
         self.total, self._best, self._worst = Figure("Profit and loss"), Figure("Best day"), Figure("Worst day")
-        self.table = RecordTable("profit-and-loss", _COLUMNS, self.by)
+        self.table = RecordTable("profit-and-loss", [_DAY, *_FIGURES], self.by)
         self.table.activated.connect(self._open)
         self.chart = ProfitChart()
         below = row(self.table, self.chart, gap=12)
@@ -100,6 +101,7 @@ class ProfitView(View):
             return
         grouping = Grouping(self.by.currentData())
         rows = self._result.by[grouping]
+        self.table.model.columns = [_DAY if grouping is Grouping.DAY else _NAME, *_FIGURES]
         self.table.set_records(list(rows.items()))
         priced = [(name, tally.profit.known) for name, tally in rows.items() if tally.priced]
         if grouping is Grouping.DAY:

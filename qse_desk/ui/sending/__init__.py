@@ -31,4 +31,3 @@ def install(window: MainWindow) -> None:
     window.add_action("Market", "Fetch reports over EWS", actions.fetch_reports)
     window.add_action("Market", "Messages to and from ERCOT", actions.show_messages)
     window.add_action("Market", "Connections", actions.show_connections)
-    window.add_separator("Market")

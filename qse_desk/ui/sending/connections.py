@@ -116,7 +116,14 @@ class ConnectionsSection(Page):
             button("Use", self._on_chosen(self._use)),
             button("Remove…", self._on_chosen(self._ask_to_remove)),
         ]
-        self.table = RecordTable("connections", _COLUMNS, add, *self._changes, self.test)
+        self.table = RecordTable(
+            "connections",
+            _COLUMNS,
+            add,
+            *self._changes,
+            self.test,
+            empty="There is no connection. Add one to send from here.",
+        )
         self.table.filter.hide()
         for each in (add, *self._changes):
             each.setVisible(not is_practice)

@@ -15,7 +15,7 @@ from qse_desk.formats.writing import write_file
 from qse_desk.market.book import Standing
 from qse_desk.market.connections import Exchange
 from qse_desk.market.errors import RefusedError
-from qse_desk.market.hours import CENTRAL, describe_hours
+from qse_desk.market.hours import describe_hours
 from qse_desk.market.journal import Change
 from qse_desk.ui import text
 from qse_desk.ui.sending.link import Link
@@ -100,7 +100,7 @@ class MarkDialog(FormDialog):
 class MessagesDialog(Dialog):
     def __init__(self, window: MainWindow) -> None:
         columns: list[Column[Exchange]] = [
-            Column("Time (CT)", lambda each: each.at, lambda at: f"{at.astimezone(CENTRAL):%d %b %H:%M:%S}"),
+            Column("Time (CT)", lambda each: each.at, text.stamp),
             Column("QSE", lambda each: each.qse),
             Column("Environment", lambda each: each.environment.label),
             Column("Request", lambda each: each.summary),
@@ -110,7 +110,7 @@ class MessagesDialog(Dialog):
         self._saves = [
             button(f"Save the {part}…", partial(self._save, part), "export") for part in ("request", "reply")
         ]
-        self.table = RecordTable("messages", columns, *self._saves)
+        self.table = RecordTable("messages", columns, *self._saves, empty="Nothing has been sent for this day.")
         advice = "Every send and cancel is kept byte for byte, with each read-back that brought news."
         super().__init__(window, f"Messages for {text.day(session.day)}", label(advice, "muted"), self.table)
         self.add_close_button()

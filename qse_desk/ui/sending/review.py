@@ -6,6 +6,7 @@ from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit
 
 from qse_desk.desk.connections import Lines
@@ -106,6 +107,9 @@ class ReviewDialog(Dialog):
         self.review: Review | None = None
         self._late, self._is_open, self._asking = False, True, 0
         self.confirm = button("Send", self._send, "send", "primary")
+        self.confirm.setToolTip("Ctrl+Enter")  # Enter alone must never send
+        for keys in ("Ctrl+Return", "Ctrl+Enter"):
+            QShortcut(QKeySequence(keys), self).activated.connect(self.confirm.click)
         self.buttons.insertLayout(0, row(self.override, self.again, STRETCH, gap=16))
         self.buttons.addWidget(button("Close", self.reject))
         self.buttons.addWidget(self.confirm)

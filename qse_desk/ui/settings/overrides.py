@@ -20,9 +20,14 @@ def _days(override: Override) -> str:
     return " ".join(ends) or "Every day"
 
 
+def _value(override: Override) -> str:
+    rule = rule_table().get(override.key)
+    return (text.setting(rule, override.value) if rule else override.value) or "none"
+
+
 _COLUMNS: list[Column[Override]] = [
     Column("Setting", lambda each: rule_table()[each.key].label if each.key in rule_table() else each.key),
-    Column("Value", lambda each: each.value or "none", right=True),
+    Column("Value", _value, right=True),
     Column("Days", _days),
     Column("Counter-Party", lambda each: each.counter_party or "All"),
 ]
@@ -31,7 +36,12 @@ _COLUMNS: list[Column[Override]] = [
 class OverrideList(Page):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.table = RecordTable("settings", _COLUMNS, button("Withdraw the selected", self.withdraw, "delete"))
+        self.table = RecordTable(
+            "settings",
+            _COLUMNS,
+            button("Withdraw the selected", self.withdraw, "delete"),
+            empty="Every setting is as built in.",
+        )
         advice = label("Newest first. Where two apply to a day, the newer one wins.", "muted")
         self.setLayout(column(label("Your changes", "title"), advice, self.table))
 

@@ -50,8 +50,8 @@ class RuleForm(Page):
             changed = editor.activated if isinstance(editor, QComboBox) else editor.editingFinished
             changed.connect(lambda *_, key=key: self._save(key))
             grid.addLayout(column(label(rule.label), self.notes[key], gap=1), line, 0)
-            grid.addWidget(editor, line, 1, Qt.AlignmentFlag.AlignTop)
-            grid.addWidget(label(rule.unit, "muted"), line, 2, Qt.AlignmentFlag.AlignTop)
+            grid.addWidget(editor, line, 1)
+            grid.addWidget(label(rule.unit, "muted"), line, 2)
         card = framed(grid)
         card.setMaximumWidth(980)
         scroll = QScrollArea(widgetResizable=True)
@@ -76,9 +76,10 @@ class RuleForm(Page):
             if isinstance(editor, QComboBox):
                 editor.setCurrentIndex(editor.findData(rules.text(key)))
             elif not editor.isModified():
-                editor.setText(rules.text(key))
+                editor.setText(text.setting(rule, rules.text(key)))
                 editor.setCursorPosition(0)
-            built_in = f"Set by you; built in: {rule.on(rules.day) or 'none'}." if rules.override(key) else ""
+            usual = text.setting(rule, rule.on(rules.day)) or "none"
+            built_in = f"Set by you; built in: {usual}." if rules.override(key) else ""
             self._note(
                 key, " ".join(filter(None, (rule.help, rule.section and f"Protocols {rule.section}.", built_in)))
             )

@@ -1,4 +1,4 @@
-"""What the Market menu, the strip and the Timeline page can each start."""
+"""What the Notices menu, the strip and the Timeline page can each start."""
 
 from functools import partial
 from pathlib import Path

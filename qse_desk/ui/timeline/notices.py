@@ -56,7 +56,7 @@ class NoticeList(QWidget):
         self.scope.addItems(["This Operating Day", "Every day", "Every day, with unrelated notices"])
         self.scope.setAccessibleName("Notices shown")
         self.scope.activated.connect(self._arrange)
-        self.table = RecordTable("notices", _COLUMNS, self.scope)
+        self.table = RecordTable("notices", _COLUMNS, self.scope, empty="No notice is on record.")
         self.table.chosen.connect(self._show)
         self.heading, self.facts, self.question = (
             label(role="heading", wrap=True),

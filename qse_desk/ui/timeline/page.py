@@ -71,9 +71,13 @@ class TimelinePage(Page):
             button("Delay at ERCOT…", partial(actions.outage, ours=False), "add"),
             button("Outage of our own…", partial(actions.outage, ours=True), "add"),
         )
-        self.outages: RecordTable[Outage] = RecordTable("outages", _OUTAGES, *logging, self._edit, self._remove)
+        self.outages: RecordTable[Outage] = RecordTable(
+            "outages", _OUTAGES, *logging, self._edit, self._remove, empty="No delay or outage is logged for this DAM."
+        )
         self.outages.activated.connect(self._edit.click)
-        self.due = RecordTable("due", _DUE, button("Export to a calendar…", actions.export, "export"))
+        self.due = RecordTable(
+            "due", _DUE, button("Export to a calendar…", actions.export, "export"), empty="Nothing falls due."
+        )
         self.due.activated.connect(lambda each: self.session.select_day(each.day))
         self.tabs = QTabWidget()
         self.tabs.addTab(self.deadlines, "Deadlines")

@@ -30,7 +30,7 @@ class RestoreDialog(FormDialog):
         """`why` is given when the workspace would not open."""
         super().__init__(parent, "The workspace cannot be opened" if why else "Restore a backup", "Restore", _ADVICE)
         self._folder, self._reopen = folder, reopen
-        self.table = RecordTable("backups", _COLUMNS)
+        self.table = RecordTable("backups", _COLUMNS, empty="This workspace has no backups yet.")
         self.table.set_records(upkeep.list_backups(folder))
         self.table.view.selectRow(0)
         self.form.addRow(self.table)

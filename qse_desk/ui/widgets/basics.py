@@ -59,6 +59,7 @@ def filter_box(changed: Callable[[str], object]) -> QLineEdit:
     box = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
     box.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
     box.setFixedWidth(170)
+    box.setProperty("role", "filter")
     box.textChanged.connect(changed)
     return box
 

@@ -45,6 +45,11 @@ class Chart(QFrame):
         pen = self.pg.mkPen(theme.colour(tone), width=2)
         self.plot.plot(floats(xs), floats(ys), name=name, pen=pen, antialias=True, connect="finite", **options)
 
+    def leave_room_for_legend(self, values: Values) -> None:
+        if known := [float(value) for value in values if value is not None]:
+            low, high = min(known), max(known)
+            self.plot.setYRange(low, high + ((high - low) or 1) / 5)
+
     def label_across(self, ticks: Sequence[tuple[float, str]]) -> None:
         self.plot.getAxis("bottom").setTicks([list(ticks)])
 

@@ -1,13 +1,22 @@
 """Dialogs. They are opened, never run in a loop of their own, so the countdown keeps going behind them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QFormLayout, QPlainTextEdit, QWidget
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QFormLayout, QPlainTextEdit, QPushButton, QWidget
 
 from qse_desk.market.errors import RefusedError
 from qse_desk.ui.widgets.basics import STRETCH, Part, button, column, label, row, set_tone
+
+
+def _tab_stops(dialog: QDialog) -> Iterator[QWidget]:
+    widget = dialog.nextInFocusChain()
+    while widget and widget is not dialog:
+        if widget.focusPolicy() & Qt.FocusPolicy.TabFocus and not widget.focusProxy():
+            yield widget
+        widget = widget.nextInFocusChain()
 
 
 class Dialog(QDialog):
@@ -22,6 +31,35 @@ class Dialog(QDialog):
 
     def add_close_button(self) -> None:
         self.buttons.addWidget(button("Close", self.reject, role="primary"))
+
+    def sizeHint(self) -> QSize:
+        """Qt would wrap the words for a narrower dialog than this is, and leave the spare height as gaps."""
+        hint = super().sizeHint().expandedTo(self.minimumSize())
+        return QSize(hint.width(), self.heightForWidth(hint.width())) if self.hasHeightForWidth() else hint
+
+    def setVisible(self, visible: bool) -> None:
+        if visible and not self.isVisible():
+            self._order_for_keyboard()
+        super().setVisible(visible)
+
+    def event(self, event: QEvent) -> bool:
+        """It grows for a long error, which Qt would cut off."""
+        handled = super().event(event)
+        if event.type() is QEvent.Type.LayoutRequest and self.isVisible() and (layout := self.layout()):
+            self.resize(self.width(), max(self.height(), layout.minimumHeightForWidth(self.width())))
+        return handled
+
+    def _order_for_keyboard(self) -> None:
+        """The first field or table has the focus, and Tab reaches the buttons last, from left to right."""
+        stops = list(_tab_stops(self))
+        body = [each for each in stops if self.buttons.indexOf(each) < 0]
+        buttons = sorted(set(stops) - set(body), key=self.buttons.indexOf)
+        for one, other in pairwise([*body, *buttons]):
+            self.setTabOrder(one, other)
+        fields = (each for each in body if not isinstance(each, QPushButton) and each.property("role") != "filter")
+        first = next((each for each in fields if each.isEnabled() and each.isVisibleTo(self)), None)
+        if first and not self.focusWidget():
+            first.setFocus()
 
 
 class FormDialog(Dialog):

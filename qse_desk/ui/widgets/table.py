@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QStyle, QStyledItemDelegate, QStyleO
 
 from qse_desk.formats.writing import csv_bytes, delimited, write_file
 from qse_desk.ui import text, theme
-from qse_desk.ui.widgets.basics import STRETCH, Part, column, filter_box, icon_button, row
+from qse_desk.ui.widgets.basics import STRETCH, Part, column, filter_box, icon_button, label, row
 from qse_desk.ui.widgets.dialogs import choose_save_path
 
 R = TypeVar("R")
@@ -56,11 +56,11 @@ class RecordModel(QAbstractTableModel, Generic[R]):
         super().__init__(parent)
         self.columns = columns
         self.rows: list[R] = []
-        self._records: Sequence[R] = ()
+        self.records: Sequence[R] = ()
         self._filter, self._order = "", (-1, Qt.SortOrder.AscendingOrder)
 
     def set_records(self, records: Sequence[R]) -> None:
-        self._records = records
+        self.records = records
         self._arrange()
 
     def set_filter(self, words: str) -> None:
@@ -78,7 +78,7 @@ class RecordModel(QAbstractTableModel, Generic[R]):
     def _arrange(self) -> None:
         self.beginResetModel()
         words, (by, order) = self._filter.lower().split(), self._order
-        self.rows = [record for record in self._records if not words or self._matches(record, words)]
+        self.rows = [record for record in self.records if not words or self._matches(record, words)]
         if by >= 0:
             value = self.columns[by].value
             self.rows.sort(
@@ -121,6 +121,8 @@ class RecordPainter(QStyledItemDelegate, Generic[R]):
         record, shown = self._model.rows[index.row()], self._model.columns[index.column()]
         if option.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(option.rect, theme.colour("selection"))
+        elif option.state & QStyle.StateFlag.State_HasFocus:
+            painter.fillRect(option.rect, theme.colour("hover"))
         if words := shown.show(shown.value(record)).replace("\n", " "):
             box = option.rect.adjusted(_PADDING, 0, -_PADDING, 0)
             painter.setPen(theme.colour((shown.tone and shown.tone(record)) or "text"))
@@ -132,12 +134,13 @@ class RecordTable(QWidget, Generic[R]):
     chosen = Signal(object)  # the record that the cursor has moved to
     activated = Signal(object)  # by a double click, or Enter
 
-    def __init__(self, name: str, columns: Sequence[Column[R]], *tools: Part) -> None:
-        """`tools` go to the left of the filter. `name` is suggested for an exported file."""
+    def __init__(self, name: str, columns: Sequence[Column[R]], *tools: Part, empty: str = "") -> None:
+        """`tools` go to the left of the filter. `name` is suggested for an export, and `empty` stands for no rows."""
         super().__init__()
-        self._name = name
+        self._name, self._empty = name, empty
         self.model = RecordModel(columns, self)
         self.view = QTableView()
+        self.view.setProperty("role", "records")
         self.view.setModel(self.model)
         self.view.setItemDelegate(RecordPainter(self.model))
         style_grid(self.view)
@@ -150,6 +153,11 @@ class RecordTable(QWidget, Generic[R]):
         self.filter = filter_box(self.model.set_filter)
         export = icon_button("export", "Export to CSV", self._ask_where)
         self.setLayout(column(row(*tools, STRETCH, self.filter, export), self.view))
+        self.nothing = label(role="muted", wrap=True)
+        self.nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.nothing.hide()
+        self.view.viewport().setLayout(column(self.nothing, margin=16))
+        self.model.modelReset.connect(self._say_why_empty)
 
     def set_records(self, records: Sequence[R]) -> None:
         self.model.set_records(records)
@@ -186,6 +194,10 @@ class RecordTable(QWidget, Generic[R]):
     def _values(self, records: Sequence[R]) -> list[list[object]]:
         columns = self.model.columns
         return [[each.heading for each in columns], *([each.value(record) for each in columns] for record in records)]
+
+    def _say_why_empty(self) -> None:
+        self.nothing.setText("Nothing matches the filter." if self.model.records else self._empty)
+        self.nothing.setVisible(not self.model.rows)
 
     def _moved(self) -> None:
         if (record := self.current()) is not None:

@@ -25,8 +25,8 @@ class WorkingPanel(QFrame):
         self.setLayout(self._layout)
         self.show_working(None)
 
-    def show_working(self, working: Working | None) -> None:
-        parts = column(label(self._invitation, "muted", wrap=True)) if working is None else self._parts(working)
+    def show_working(self, working: Working | None, instead: str = "") -> None:
+        parts = self._parts(working) if working else column(label(instead or self._invitation, "muted", wrap=True))
         old, self._body = self._body, framed(parts, "")
         self._layout.replaceWidget(old, self._body)
         old.hide()
@@ -37,6 +37,10 @@ class WorkingPanel(QFrame):
         grid = QGridLayout()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setColumnStretch(0, 1)
+        grid.setVerticalSpacing(1)
+
+        def gap() -> None:
+            grid.setRowMinimumHeight(grid.rowCount(), 8)
 
         def across(words: str, role: str = "") -> None:
             grid.addWidget(label(words, role, wrap=True), grid.rowCount(), 0, 1, 2)
@@ -48,11 +52,15 @@ class WorkingPanel(QFrame):
 
         across(working.title, "heading")
         across(f"Protocols {working.section}", "caption")
+        gap()
         across(working.formula)
         for each in working.inputs:
+            gap()
             pair(each.symbol, _value(each))
             across(each.meaning, "caption")
+        gap()
         pair("Result", text.money(working.result), "heading")
         if working.note:
+            gap()
             across(working.note, "muted")
         return grid

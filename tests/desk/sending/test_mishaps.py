@@ -124,7 +124,7 @@ def test_a_request_that_may_still_be_on_its_way_stays_unknown(rig, clock):
     assert rig.send().tally == "2 outcome unknown"
     assert len(rig.review().steps) == 2  # it has been read back, and a resend overwrites by key
     clock.now += timedelta(minutes=10)
-    assert rig.sync().tally == "2 draft"
+    assert rig.sync().tally == "2 not sent"
 
 
 def test_while_validation_is_slow_a_bid_stays_submitted_and_an_older_verdict_is_not_taken_for_its(
