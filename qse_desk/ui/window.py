@@ -99,11 +99,12 @@ class MainWindow(QMainWindow):
 
     def _turn_to(self, name: str) -> None:
         """Left to itself Qt gives the focus to a page's first button, where a stray Space would press it."""
-        page, had_focus = self.page(name), self._stack.isAncestorOf(self.focusWidget() or self)
-        is_new = not (page.focusProxy() or page.focusWidget())
+        page, in_rail = self.page(name), self.focusWidget() is self._rail
+        left_at = page.focusProxy() or page.focusWidget()
         self._stack.setCurrentWidget(page)
-        if had_focus and is_new and (tabs := page.findChild(QTabBar)):
-            tabs.setFocus()
+        if not in_rail:
+            places = (left_at, *page.findChildren(QTabBar), *page.findChildren(QListWidget))
+            next((each for each in places if each and each.isVisibleTo(self)), page).setFocus()
 
     def fit_screen(self) -> None:
         """Until the user has sized the window: most of a large screen, and all of a small one."""

@@ -67,6 +67,11 @@ def test_turning_to_a_page_leaves_no_button_under_the_space_bar(window, settle):
         window.show_page(name)
         settle(window)
         assert isinstance(window.focusWidget(), QTabBar), name
+    for name in ("Claims", "Settings", "Results", "Book"):
+        page = window.show_page(name)
+        settle(window)
+        assert page.isAncestorOf(window.focusWidget()), name
+        assert not isinstance(window.focusWidget(), QPushButton), name
 
 
 def test_an_empty_table_says_why(qtbot):

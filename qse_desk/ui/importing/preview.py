@@ -27,7 +27,7 @@ _COLUMNS: list[Column[Line]] = [
     Column("On record", lambda line: line.before),
     Column("From the file", lambda line: line.after),
 ]
-_WIDTHS = (90, 160, 280, 125, 85, 110)  # set, because to measure the rows would hold up the window
+_WIDTHS = (96, 160, 260, 140, 85, 110)  # set, because to measure the rows would hold up the window
 
 
 class Proposal(NamedTuple):
@@ -77,11 +77,13 @@ class PreviewDialog(Dialog):
         self.body.addWidget(self.detail)
         for each in (picking, self.qse):
             each.setVisible(len(qses) > 1)
+        self.advice = label(role="caption")
         self.map = button("Map columns…", self._map)
         self.again = button("Read the files again", self._read_again)
         self.confirm = button("Import", self._confirm, role="primary")
         self.buttons.insertWidget(0, self.map)
         self.buttons.insertWidget(1, self.again)
+        self.buttons.insertWidget(2, self.advice)
         self.buttons.addWidget(button("Cancel", self.reject))
         self.buttons.addWidget(self.confirm)
         self.resize(1180, 620)
@@ -112,8 +114,9 @@ class PreviewDialog(Dialog):
         self.confirm.setText("Import the rest" if refused else "Import")
         self.confirm.setEnabled(any(file.rows for file in files))
         self.confirm.setDefault(not refused)
-        advice = "Mend the refused rows and read the files again, or import without them. " if refused else ""
-        self.detail.setText(f"{advice}Nothing is stored until you import.")
+        advice = "Mend the refused rows, or import without them. " if refused else ""
+        self.advice.setText(f"{advice}Nothing is stored until you import.")
+        self.detail.clear()
 
     def _explain(self, line: Line) -> None:
         change = f"{line.before} becomes {line.after}" if line.before else line.after

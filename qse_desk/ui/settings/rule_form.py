@@ -52,10 +52,9 @@ class RuleForm(Page):
             grid.addLayout(column(label(rule.label), self.notes[key], gap=1), line, 0)
             grid.addWidget(editor, line, 1)
             grid.addWidget(label(rule.unit, "muted"), line, 2)
-        card = framed(grid)
-        card.setMaximumWidth(980)
         scroll = QScrollArea(widgetResizable=True)
-        scroll.setWidget(framed(column(card, STRETCH), ""))
+        scroll.setMaximumWidth(980)
+        scroll.setWidget(framed(column(framed(grid), STRETCH), ""))
         scope = row(label("A change applies to", "muted"), self.days, self.party, STRETCH)
         self.setLayout(column(label(title, "title"), scope, scroll))
 

@@ -90,6 +90,7 @@ class FormDialog(Dialog):
 
     def _confirmed(self) -> None:
         self.confirm.setEnabled(False)  # a second click must not do it twice
+        self.error.hide()
         try:
             self.submit()
         except RefusedError as refusal:
