@@ -86,9 +86,11 @@ def make_environment() -> None:
     create = (sys.executable, "-m", "venv", "--clear", ENVIRONMENT)
     # Debian's own Python comes without the module that puts pip in a new environment.
     created = set_up(*create) or (install_from_debian(["python3-venv"]) and set_up(*create))
-    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+    pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
     if not (created and set_up(*pip, "-r", PINS) and set_up(*pip, "--no-deps", "--no-build-isolation", "-e", ROOT)):
         sys.exit("Set-up failed; the cause is above. Mend it and run this again.")
+    # pip would compile on one core, and spend half of that on the libraries' own tests.
+    subprocess.call([PYTHON, "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*[/\\]tests[/\\]", ENVIRONMENT])
     stamp.write_text(wanted)
 
 
@@ -98,6 +100,8 @@ def main(arguments: list[str]) -> int:
     if sys.platform == "linux":
         see_to_qt_libraries()
     make_environment()
+    if arguments[:1] in (["test"], ["bench"]):  # both start many processes, and Python may be set to cache nothing
+        set_up(PYTHON, "-m", "compileall", "-qq", "-j0", "qse_desk")
     if arguments[:1] == ["test"]:
         return subprocess.call([PYTHON, "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT)
     if arguments[:1] == ["bench"]:

@@ -1,4 +1,4 @@
-; Inno Setup 6: a per-user Windows installer, which needs no administrator. build.py compiles it where ISCC is on the path.
+; Inno Setup 6.3 or later: a per-user Windows installer. build.py compiles it where ISCC is on the path.
 ; Workspaces live in the user's data folder, so an upgrade or an uninstall leaves them alone.
 
 [Setup]
@@ -6,7 +6,7 @@ AppId=QSEDesk
 AppName=QSE Desk
 AppVersion={#Version}
 PrivilegesRequired=lowest
-DefaultDirName={autopf}\QSE Desk
+DefaultDirName={localappdata}\Programs\QSE Desk
 DisableProgramGroupPage=yes
 ArchitecturesAllowed=x64compatible
 ArchitecturesInstallIn64BitMode=x64compatible

@@ -2,6 +2,7 @@
 
 import shlex
 import signal
+import subprocess
 import sys
 from contextlib import suppress
 from typing import Annotated
@@ -11,10 +12,12 @@ import typer
 from qse_desk.cli.options import Json, chosen_folder
 from qse_desk.cli.output import clock_time, print_json, say
 from qse_desk.desk.connections import PRACTICE_PORT
+from qse_desk.desk.drafting import open_day
 from qse_desk.desk.workspace import Workspace, practice_folder
 from qse_desk.market.practice import Incident, Stop
 
 commands = typer.Typer()
+_join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
 
 
 def _workspace(context: typer.Context) -> Workspace:
@@ -47,10 +50,11 @@ def practice_server(
         if as_json:
             print_json({**options, "clock": turn.now})
         else:
-            print(f"The practice market is at {server.url}. Its clock shows {clock_time(turn.now)}. Connect with:")
-            print(
-                "qse-desk connect QSE practice", *(f"--{name} {shlex.quote(value)}" for name, value in options.items())
-            )
+            print(f"The practice market is running, and its clock shows {clock_time(turn.now)}. Connect with:")
+            flags = [part for name, value in options.items() for part in (f"--{name}", value)]
+            for qse in open_day(workspace, workspace.tomorrow()).portfolio.qses or ["QABC"]:
+                folder = str(workspace.folder.absolute())
+                print(_join(["qse-desk", "--workspace", folder, "connect", qse, "practice", *flags]))
         sys.stdout.flush()
         say("Press Ctrl+C to stop.")
         while not server.stopping.wait(0.5):  # Windows delivers no interrupt to an endless wait

@@ -1,8 +1,11 @@
 import io
 import json
+import shlex
 import subprocess
 import sys
+from contextlib import contextmanager
 from datetime import date, timedelta
+from itertools import islice
 
 import pytest
 
@@ -15,26 +18,22 @@ AHEAD = date.today() + timedelta(days=4)  # noqa: DTZ011
 ON = ("--day", AHEAD)
 
 
-@pytest.fixture
-def server(workspace, certificates):
+@contextmanager
+def serving(workspace, certificates, *flags):
     lend(certificates, workspace.folder)
-    command = [
-        sys.executable,
-        "-m",
-        "qse_desk",
-        "--workspace",
-        workspace.folder,
-        "practice-server",
-        "--port",
-        "0",
-        "--json",
-    ]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    command = [sys.executable, "-m", "qse_desk", "--workspace", workspace.folder, "practice-server", "--port", "0"]
+    with subprocess.Popen([*command, *flags], cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         try:
-            told = json.loads(process.stdout.readline())
-            yield [part for name in ("url", "certificate", "authority", "signer") for part in (f"--{name}", told[name])]
+            yield (line.decode() for line in process.stdout)
         finally:
             process.terminate()
+
+
+@pytest.fixture
+def server(workspace, certificates):
+    with serving(workspace, certificates, "--json") as lines:
+        told = json.loads(next(lines))
+        yield [part for name in ("url", "certificate", "authority", "signer") for part in (f"--{name}", told[name])]
 
 
 def statuses(ran):
@@ -72,3 +71,13 @@ def test_a_scripted_morning_against_the_practice_server(cli, workspace, server, 
     assert "--password-stdin" in cli("test-connection").err
     assert cli("test-connection", "--password-stdin", "--json").json["connections"][0]["environment"] == "mote"
     assert [each["in_use"] for each in cli("connections", "--json").json["profiles"]] == [True, False]
+
+
+def test_the_printed_command_connects_a_qse_and_a_read_back_names_the_other(cli, workspace, certificates):
+    add(workspace, bid(day=AHEAD), bid(day=AHEAD, qse="QXYZ"))
+    with serving(workspace, certificates) as lines:
+        _, for_qabc, for_qxyz = islice(lines, 3)
+        assert "connect QXYZ practice" in for_qxyz
+        assert cli(*shlex.split(for_qabc)[1:]).code == 0
+        assert statuses(cli("send", *ON, "--qse", "QABC", "--yes", "--json")) == (0, {"B1": "pending"})
+        assert "for want of a connection: QXYZ" in cli("sync", *ON).err

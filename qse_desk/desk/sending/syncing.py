@@ -10,6 +10,7 @@ from qse_desk.desk.sending.review import Review, Wanted, require_connection, rev
 from qse_desk.desk.workspace import Progress, Workspace, unwatched
 from qse_desk.market.connections import Profile
 from qse_desk.market.errors import RefusedError
+from qse_desk.market.phrases import first_few
 from qse_desk.store import kinds
 
 _FOLLOWED_FOR = timedelta(days=4)  # as long as ERCOT keeps its notifications
@@ -34,7 +35,10 @@ def sync(lines: Lines, day: date, qse: str | None = None) -> Outcome:
             Collector(workspace, client, settings.rules(workspace, day), log).everything(now)
     if not log.reached:
         raise RefusedError(" ".join(log.problems))
-    return Outcome.of(workspace, day, log, None, qse)
+    outcome = Outcome.of(workspace, day, log, None, qse)
+    if unasked := sorted({item.qse for item in outcome.items} - {each.qse for each in profiles}):
+        log.news.append(f"Not read back, for want of a connection: {first_few(unasked, 5)}.")
+    return outcome
 
 
 def prepare(lines: Lines, wanted: Wanted) -> Review:

@@ -8,16 +8,12 @@ from PySide6.QtWidgets import QLabel, QScrollArea, QWidget
 
 from qse_desk.desk.coverage import MARKETS, Gap, Holding, Survey, runs
 from qse_desk.market.feeds import PRICES
+from qse_desk.market.phrases import first_few
 from qse_desk.ui import text, theme
 from qse_desk.ui.prices.calendar import LOOKS, Calendar, describe
 from qse_desk.ui.widgets.basics import STRETCH, Part, column, framed, label, row, set_tone
 
 _NAMES_SHOWN = 5
-
-
-def _names(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMES_SHOWN:,} more" if len(names) > _NAMES_SHOWN else ""
-    return ", ".join(names[:_NAMES_SHOWN]) + more
 
 
 def _days(days: Iterable[date]) -> str:
@@ -65,7 +61,7 @@ class CoverageView(QWidget):
 
     def _card(self, gap: Gap) -> QWidget:
         title = f"{PRICES[gap.market].label}: {text.count(len(gap.days), 'day')}"
-        where = _days(gap.days) + (f", for {_names(gap.names)}" if gap.names else "")
+        where = _days(gap.days) + (f", for {first_few(gap.names, _NAMES_SHOWN)}" if gap.names else "")
         remedy = gap.remedy if gap.needed else f"This book has no AS, so it does not need them. {gap.remedy}"
         parts = label(where, wrap=True), label(remedy, "caption", wrap=True)
         return self._framed(title, "warning" if gap.needed else "", *parts)
@@ -82,7 +78,8 @@ class CoverageView(QWidget):
         lines = []
         for market in MARKETS:
             held, state = survey.held[day][market], survey.state(day, market)
-            lacking = f" Lacks {_names(held.lacking)}." if held.holding is Holding.PART and held.lacking else ""
+            names = first_few(held.lacking, _NAMES_SHOWN)
+            lacking = f" Lacks {names}." if held.holding is Holding.PART and names else ""
             lines.append(f"{market.label} · {describe(held)}{f', {state.label.lower()}' if state else ''}.{lacking}")
         if revised := survey.revised.get(day):
             lines.append(f"{text.count(revised, 'price')} corrected or in conflict.")
