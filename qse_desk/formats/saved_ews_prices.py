@@ -1,9 +1,9 @@
 """DAM prices in an EWS reply that was saved to a file."""
 
-import re
 from functools import partial
 
 from qse_desk.formats.contents import Contents, Document
+from qse_desk.formats.sniffing import has_markup
 from qse_desk.market.errors import RefusedError
 
 
@@ -25,8 +25,8 @@ def _read(row_name: str, name: str, content: bytes, qse: str | None) -> tuple[in
 
 
 def _document(kind: str, label: str, list_name: str, row_name: str) -> Document:
-    start = re.compile(rf"<(\w+:)?{list_name}[\s>][^<]*<(\w+:)?{row_name}>\s*<(\w+:)?time>".encode())
-    return Document(kind, label, lambda content: bool(start.search(content[:16384])), partial(_read, row_name))
+    start = rf"<(\w+:)?{list_name}[\s>][^<]*<(\w+:)?{row_name}>\s*<(\w+:)?time>"
+    return Document(kind, label, partial(has_markup, pattern=start), partial(_read, row_name))
 
 
 DOCUMENTS = (

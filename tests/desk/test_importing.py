@@ -240,10 +240,12 @@ def test_a_repeated_crr_row_counts_once_and_is_pointed_out(workspace):
     assert drafting.open_day(workspace, DAY).portfolio.crrs[0].hours == {"1": 30}
 
 
-def test_a_saved_ews_reply_of_dam_prices(workspace):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_saved_ews_reply_of_dam_prices(workspace, encoding):
     def reply(ending, more=""):
         times = f"<time>2026-12-22T00:00:00-06:00</time><ending>2026-12-22T{ending}:00-06:00</ending>"
-        return [("reply.xml", f"<SPPs><SPP>{times}<value1>43</value1>{more}<sp>HB_NORTH</sp></SPP></SPPs>".encode())]
+        prices = f"<SPPs><SPP>{times}<value1>43</value1>{more}<sp>HB_NORTH</sp></SPP></SPPs>"
+        return [("reply.xml", prices.encode(encoding))]
 
     for refused, cause in (
         (reply("00:15"), "not a run of hours"),
