@@ -9,7 +9,8 @@ from itertools import product
 import pytest
 
 from qse_desk.market.hours import Hour
-from qse_desk.protocols.clearing import clear
+from qse_desk.protocols.clearing import clear, search
+from qse_desk.protocols.clearing.fills import Caveat
 from tests.results_support import as_offer, block, esr, plant, published, three_part
 from tests.support import D
 
@@ -101,19 +102,35 @@ class Case:
         return clear(book, portfolio, published({"P": self.dam}, self.mcpc))
 
 
+def worth_of_feasible(case, fills):
+    value, awarded = 0, defaultdict(int)
+    for fill in fills:
+        n, mw = HOURS.index(fill.hour), int(fill.mw * 10)
+        assert fill.mw_low <= fill.mw <= fill.mw_high
+        awarded[n, {None: "energy", "REGDN": "down", "NSPIN": "off"}.get(fill.service, "up")] += mw
+        paid = sum(Fraction((fill.price - offer) * part * 10) for part, offer in fill.blocks)
+        value += paid if fill.service else case.energy_value(n, mw)
+    assert all(case.allowed(n, *(awarded[n, side] for side in ("energy", *RESERVES))) for n in (0, 1))
+    assert all(awarded[0, side] == awarded[1, side] for side in RESERVES if case.multi_hour[side])
+    return value
+
+
 @pytest.mark.parametrize("first", range(0, 300, 150))
 def test_no_other_way_of_awarding_is_worth_more(first):
     for seed in range(first, first + 150):
-        case, value, awarded = Case(seed), 0, defaultdict(int)
-        for fill in case.engine():
-            n, mw = HOURS.index(fill.hour), int(fill.mw * 10)
-            assert fill.mw_low <= fill.mw <= fill.mw_high
-            awarded[n, {None: "energy", "REGDN": "down", "NSPIN": "off"}.get(fill.service, "up")] += mw
-            paid = sum(Fraction((fill.price - offer) * part * 10) for part, offer in fill.blocks)
-            value += paid if fill.service else case.energy_value(n, mw)
-        assert all(case.allowed(n, *(awarded[n, side] for side in ("energy", *RESERVES))) for n in (0, 1)), seed
-        assert all(awarded[0, side] == awarded[1, side] for side in RESERVES if case.multi_hour[side]), seed
-        assert value == case.brute_force(), seed
+        case = Case(seed)
+        assert worth_of_feasible(case, case.engine()) == case.brute_force(), seed
+
+
+def test_a_search_that_is_cut_short_stays_feasible_and_says_so(monkeypatch):
+    monkeypatch.setattr(search, "_MOST_BRANCHES", 0)
+    short = 0
+    for seed in range(150):
+        case = Case(seed)
+        if worth_of_feasible(case, fills := case.engine()) < case.brute_force():
+            short += 1
+            assert any(fill.caveat is Caveat.UNPROVED for fill in fills), seed
+    assert short
 
 
 def test_a_day_long_block_stops_where_it_earns_what_energy_would():
