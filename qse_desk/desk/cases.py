@@ -6,12 +6,12 @@ from datetime import date, datetime
 from msgspec.structs import replace
 
 from qse_desk.desk.deadlines import timeline_for
+from qse_desk.desk.holdings import held_at_close
 from qse_desk.desk.network import network_for
 from qse_desk.desk.portfolio import portfolio_for
 from qse_desk.market.awards import Award, awarded_as, within
 from qse_desk.market.cases import BusPrice, Case, Event, Held, Proof
 from qse_desk.market.claims import Claim, Ground
-from qse_desk.market.connections import Environment
 from qse_desk.market.hours import Hour
 from qse_desk.market.network import Network
 from qse_desk.market.notices import NoticeKind
@@ -27,25 +27,16 @@ from qse_desk.protocols.relief import caveats, eligibility, holdings, quantities
 from qse_desk.protocols.relief.bus_prices import bus_price
 from qse_desk.protocols.timeline import Timeline
 from qse_desk.protocols.validation import invalid
-from qse_desk.store import kinds, past
+from qse_desk.store import kinds
 from qse_desk.store.price_reading import day_prices, price_grid, revised_prices, series_names
 from qse_desk.store.reader import Reader
 
 
 def held_for(reader: Reader, timeline: Timeline, qse: str) -> list[Held]:
     """What ERCOT held at the close, newest first. Where the QSE sent nothing from here, its drafts."""
-    day, close = timeline.day, timeline.later_submission or timeline.submission
-    # What a test system accepted is no evidence. None is an upload by hand.
-    real = (None, Environment.PRACTICE if reader.all(kinds.PRACTICE) else Environment.PRODUCTION)
-    histories = [
-        versions
-        for history in past.histories(reader, kinds.STANDINGS, day, qse)
-        if (versions := [(entry.at, each) for entry, each in history if each and each.environment in real])
-    ]
-    if histories:
-        found = [held for versions in histories if (held := holdings.held_at_close(versions, close))]
-    else:
-        found = [Held(draft.submission, Proof.DRAFT, draft.order) for draft in reader.all(kinds.DRAFTS, day, qse)]
+    if (found := held_at_close(reader, timeline, qse)) is None:
+        drafts = reader.all(kinds.DRAFTS, timeline.day, qse)
+        found = [Held(draft.submission, Proof.DRAFT, draft.order) for draft in drafts]
     unnamed = {Product.SELF_ARRANGED_AS} | (
         set() if timeline.rules.switch("relief.esr_curves") else {Product.ESR_CURVE}
     )

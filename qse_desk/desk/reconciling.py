@@ -84,6 +84,9 @@ def _unreported_codes(day: Determinants, unreported: Sequence[Item], qse: str) -
 
 
 def _notes(day: Determinants, check: AwardCheck, lines: Sequence[Line]) -> Iterator[str]:
+    if day.removed:
+        named = first_few([item.label for item in day.removed], 3)
+        yield f"ERCOT held {named} at the close, and not afterwards. They count here as they stood at the close."
     if not day.awards:
         return
     if missing := Counter(item.product.spec.heading for item in check.unreported):

@@ -8,6 +8,7 @@ from typing import Self
 
 from msgspec.structs import replace
 
+from qse_desk.desk import deadlines
 from qse_desk.desk.credit import CreditPricer
 from qse_desk.desk.drafting import TradingDay, book_for
 from qse_desk.desk.portfolio import portfolio_for
@@ -93,6 +94,9 @@ class Turn:
                 central(day - ONE_DAY, terms.rules.time(f"timeline.{k}")) for k in ("submission", "results")
             )
             known = MarketDay(day, close, results, self._history(day) if self.now >= close else ())
+        if self.workspace.practice:  # an extension that the trader has pasted, for practice, holds here too
+            posted = deadlines.timeline(self.workspace, day).submission
+            known = replace(known, close=max(known.close, min(posted, known.results)))
         if known.checked or self.now < central(day - ONE_DAY, terms.rules.time("ews.phase_two")):
             return known
         pending = [each.submission for each in known.book if each.status is Status.PENDING]

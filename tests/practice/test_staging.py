@@ -1,8 +1,10 @@
 from datetime import time, timedelta
+from functools import partial
 
 import pytest
 
-from qse_desk.desk import deadlines, drafting
+from qse_desk.desk import deadlines, drafting, notices, settings
+from qse_desk.desk.reconciling import reconcile
 from qse_desk.desk.sending import dispatch, syncing
 from qse_desk.desk.sending.review import Wanted
 from qse_desk.market.book import Status
@@ -19,8 +21,9 @@ from qse_desk.practice.hosting import lines_for
 from qse_desk.practice.staging import move_on, stage
 from qse_desk.store import kinds
 from qse_desk.store.price_reading import revised_prices, series_names
+from tests.notice_support import extended
 from tests.practice.rig import lend
-from tests.support import DAY, D
+from tests.support import DAY, D, add, bid
 
 
 @pytest.fixture
@@ -100,3 +103,29 @@ def test_an_obligation_typed_by_hand_does_not_keep_ercots_out(lines):
     move_on(demo, Stop.RESULTS)
     syncing.sync(lines, DAY)
     assert sum(each.final for each in drafting.open_day(demo, DAY).portfolio.obligations) == 5
+
+
+def test_a_pasted_extension_holds_at_the_practice_market_too(lines):
+    demo = lines.workspace
+    notices.record(demo, extended("11:00"), demo.now(), "Pasted")
+    for _ in range(5):
+        move_on(demo, Stop.QUARTER_HOUR)
+    assert demo.now() > central(DAY - ONE_DAY, time(10))
+    assert dispatch.send(lines, syncing.prepare(lines, Wanted(DAY))).tally == "29 accepted"
+    assert "11:00" in move_on(demo, Stop.CLOSE)
+
+
+def test_a_bid_removed_after_the_close_is_an_alarm_and_one_withdrawn_is_not(lines):
+    demo, load = lines.workspace, partial(bid, "10@4000", "7-8", qse="QDEMO")
+    add(demo, withdrawn := load(id="W"), *(removed := [load(id=f"R{n}") for n in range(3)]))
+    settings.change(demo, "credit.limit", "")
+    chosen = frozenset(each.item for each in (withdrawn, *removed))
+    dispatch.send(lines, syncing.prepare(lines, Wanted(DAY, items=chosen)))
+    dispatch.cancel(lines, DAY, [withdrawn.item])
+    stage(demo, Incident.REMOVED_BIDS)
+    move_on(demo, Stop.RESULTS)
+    syncing.sync(lines, DAY)
+    result = reconcile(demo, DAY)
+    found = {(each.item.id, each.hour, each.expected, each.awarded, each.claimable) for each in result.alarms}
+    assert found == {(f"R{n}", hour, 10, 0, True) for n in range(3) for hour in (Hour.HE7, Hour.HE8)}
+    assert "ERCOT held R0 HB_NORTH, R1 HB_NORTH, R2 HB_NORTH at the close" in result.notes[0]

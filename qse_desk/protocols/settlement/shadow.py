@@ -25,6 +25,7 @@ class Determinants:
     rules: Rules
     submissions: Mapping[Item, Submission] = field(default_factory=dict)
     totals: Totals = field(default_factory=dict)
+    removed: Sequence[Item] = ()  # of the submissions, those that ERCOT dropped after the close
 
 
 def positions_of(day: Determinants) -> tuple[list[Position], list[Line]]:
