@@ -13,7 +13,7 @@ from qse_desk.cli.output import cents, finish, item_fields, print_json, print_ta
 from qse_desk.desk.drafting import open_day
 from qse_desk.desk.portfolio import require_qse
 from qse_desk.desk.sending import syncing
-from qse_desk.desk.sending.by_hand import mark_as_sent
+from qse_desk.desk.sending.by_hand import mark_as_sent, not_exported
 from qse_desk.desk.sending.outcome import Log, Outcome
 from qse_desk.desk.sending.review import Review, Wanted, differences
 from qse_desk.market.errors import RefusedError
@@ -198,8 +198,11 @@ def mark_sent(
     steps = [
         step for step in differences(book, qse, again=bool(names)) if step.item in chosen and (step.after or names)
     ]
-    mark_as_sent(workspace, day, steps)
-    _report(Outcome.of(workspace, day, Log(), [step.item for step in steps], qse), as_json=as_json)
+    doubts = {} if names else not_exported(workspace, day, steps)
+    log = Log(problems=[f"{item.label} was not marked. {why} Name it to mark it." for item, why in doubts.items()])
+    if (sure := [step for step in steps if step.item not in doubts]) or not doubts:
+        mark_as_sent(workspace, day, sure)
+    _report(Outcome.of(workspace, day, log, [step.item for step in steps], qse), as_json=as_json)
 
 
 @commands.command("fetch-reports")

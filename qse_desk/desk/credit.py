@@ -87,6 +87,10 @@ class CreditReport:
         return [each.accepted for each in self.items.values()].count(False)
 
     @property
+    def rejected_exposure(self) -> Decimal:
+        return sum((each.exposure or ZERO for each in self.items.values() if each.accepted is False), ZERO)
+
+    @property
     def short_history(self) -> list[ItemCredit]:
         """Priced, but on fewer days than the window has."""
         return [

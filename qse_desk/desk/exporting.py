@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
@@ -88,6 +89,7 @@ def _write(folder: Path, contents: Mapping[str, bytes]) -> tuple[Path, ...]:
 
 
 def _export_xml(workspace: Workspace, day: TradingDay, submissions: Sequence[Submission], folder: Path) -> Exported:
+    from qse_desk.desk.sending.by_hand import note_export
     from qse_desk.formats.book import bidset
 
     left_out = {each.item: " ".join(remedies) for each in submissions if (remedies := bidset.unfit(each))}
@@ -102,7 +104,10 @@ def _export_xml(workspace: Workspace, day: TradingDay, submissions: Sequence[Sub
         name = next(each for each in names if each not in contents)
         contents[name] = bidset.to_bytes(bidset.bid_set(batch, day.portfolio.resources))
     faulty = {each.item for each in Checker(workspace, day).findings(day.book) if each.severity is Severity.ERROR}
-    return Exported(_write(folder, contents), len(fit), left_out, sum(each.item in faulty for each in fit))
+    files = _write(folder, contents)
+    with suppress(RefusedError):  # a workspace that cannot be written must not stand between the trader and an upload
+        note_export(workspace, day.book.day, {each.item.qse for each in submissions}, fit)
+    return Exported(files, len(fit), left_out, sum(each.item in faulty for each in fit))
 
 
 def export(workspace: Workspace, day: date, form: Format, folder: Path, qse: str | None = None) -> Exported:

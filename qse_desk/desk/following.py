@@ -14,7 +14,7 @@ from qse_desk.store.draft_revisions import kinds_since
 from qse_desk.store.operation import ORIGINAL
 
 # What pricing and checking either take from the book that they are handed, or never read.
-_BOOK_KINDS = {kinds.DRAFTS.name, kinds.STANDINGS.name, kinds.TEMPLATES.name, ORIGINAL}
+_BOOK_KINDS = {kinds.DRAFTS.name, kinds.STANDINGS.name, kinds.TEMPLATES.name, kinds.XML_EXPORTS.name, ORIGINAL}
 
 
 @dataclass(frozen=True)

@@ -83,6 +83,15 @@ class Standing(Struct, frozen=True, omit_defaults=True):
         return self.sent or self.held if self.unconfirmed else self.held
 
 
+class XmlExport(Struct, frozen=True):
+    """What a QSE's last XML export held, and so what an upload by hand can have given ERCOT."""
+
+    day: date
+    qse: str
+    at: datetime
+    digests: tuple[str, ...]  # of each submission
+
+
 class Edit(Struct, frozen=True):
     """One item as the writer last saw it, and as it is to be. None is an item that is not in the book."""
 

@@ -9,7 +9,7 @@ from typing import Generic, NamedTuple, TypeVar
 import msgspec
 
 from qse_desk.market.awards import Award, AwardScope
-from qse_desk.market.book import Draft, Standing
+from qse_desk.market.book import Draft, Standing, XmlExport
 from qse_desk.market.claims import Claim
 from qse_desk.market.connections import Exchange, Profile
 from qse_desk.market.credit_reports import PostedCredit
@@ -96,6 +96,7 @@ SETTLEMENT_CALENDAR = Kind("settlement-calendar", CalendarDay, lambda dates: add
 
 # Sending
 STANDINGS = Kind("standing", Standing, lambda standing: item_address(standing.item))
+XML_EXPORTS = Kind("xml-export", XmlExport, lambda export: address(export.day, export.qse))
 APPROVALS = Kind("approval", Approval, lambda approval: address(approval.day, approval.qse, approval.entry))
 PROFILES = Kind("profile", Profile, lambda profile: address(None, profile.qse, profile.environment))
 EXCHANGES = Kind("exchange", Exchange, lambda exchange: address(exchange.day, exchange.qse, exchange.request))

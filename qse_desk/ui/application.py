@@ -49,7 +49,7 @@ def open_window(workspace: Workspace) -> MainWindow:
 class Desktop(QObject):
     """Owns the one open workspace and its window, and swaps them for a restored workspace or the demo."""
 
-    _open_soon = Signal(object)
+    _open_soon = Signal(object, str)
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
@@ -59,7 +59,8 @@ class Desktop(QObject):
         self._held = ExitStack()
         self._open_soon.connect(self.open, Qt.ConnectionType.QueuedConnection)
 
-    def open(self, opener: Callable[[], Workspace]) -> None:
+    def open(self, opener: Callable[[], Workspace], news: str = "") -> None:
+        was = (self._folder, self.window.session.day) if self.window else None
         self.close()
         try:
             workspace = self._held.enter_context(opener())
@@ -70,6 +71,10 @@ class Desktop(QObject):
             self._held.callback(housekeeping.stop_log, housekeeping.start_log(workspace.folder))
             self.window = open_window(workspace)
             self.window.fit_screen()
+            if was and was[0] == workspace.folder:
+                self.window.session.select_day(was[1])
+            if news:
+                self.window.banner.say(news)
             self.window.replace_wanted.connect(self._replace)
             self.window.launched.emit()
         QApplication.setQuitOnLastWindowClosed(True)
@@ -81,9 +86,9 @@ class Desktop(QObject):
             self.window = None
         self._held.close()
 
-    def _replace(self, opener: Callable[[], Workspace]) -> None:
+    def _replace(self, opener: Callable[[], Workspace], news: str) -> None:
         QApplication.setQuitOnLastWindowClosed(False)  # for a moment there is none
-        self._open_soon.emit(opener)
+        self._open_soon.emit(opener, news)
 
     def _explain(self, why: str) -> None:
         theme.apply("light")

@@ -30,7 +30,7 @@ class MainWindow(QMainWindow):
     item_wanted = Signal(object, object)  # an Item and an Hour or None, for the Book page to go to
     credit_wanted = Signal(object, object)  # the same, for the Credit page to explain
     claim_wanted = Signal(object)  # the notice, mismatch or statement difference that a claim or dispute starts from
-    replace_wanted = Signal(object)  # a function that opens the workspace to show in place of this one
+    replace_wanted = Signal(object, str)  # what opens the workspace to show in place of this one, and what to say then
     launched = Signal()  # a user has opened this window, as opposed to a script or a test
 
     def __init__(self, workspace: Workspace) -> None:

@@ -81,3 +81,11 @@ def test_the_printed_command_connects_a_qse_and_a_read_back_names_the_other(cli,
         assert cli(*shlex.split(for_qabc)[1:]).code == 0
         assert statuses(cli("send", *ON, "--qse", "QABC", "--yes", "--json")) == (0, {"B1": "pending"})
         assert "for want of a connection: QXYZ" in cli("sync", *ON).err
+
+
+def test_mark_sent_passes_over_what_was_added_after_the_export(cli, workspace, tmp_path):
+    add(workspace, bid(day=AHEAD))
+    cli("export", *ON, "--format", "xml", "--out", tmp_path / "upload")
+    add(workspace, bid(id="B2", day=AHEAD))
+    assert statuses(cli("mark-sent", *ON, "--json")) == (1, {"B1": "submitted", "B2": "draft"})
+    assert statuses(cli("mark-sent", *ON, "--id", "B2", "--json")) == (0, {"B2": "submitted"})

@@ -49,7 +49,13 @@ def test_the_gauge_opens_the_running_total_with_its_rejections_and_warnings(wind
     assert [list(axis) for axis in page.running.rejections.getData()] == [[2], [11_000]]
     assert (page.drafts_add.value.text(), page.remaining.value.text()) == ("$8,850.00", "$150.00")
     assert page.warnings.text() == (
-        "1 item would be rejected. Over 90% of the limit is used. Short history on 1 item: 4 of 30 days."
+        "1 item would be rejected, with $3,000.00 of exposure that the figures above leave out. "
+        "Over 90% of the limit is used. Short history on 1 item: 4 of 30 days."
+    )
+    gauge = window.findChild(CreditGauge)
+    assert (gauge.headline.text(), gauge.detail.text()) == (
+        "1 would be rejected",
+        "$3,000.00 does not fit · $150.00 left",
     )
     shares = open_tab(window, settle, page.shares)
     assert len(shown(shares.table)) == 7
@@ -96,7 +102,7 @@ def test_a_what_if_changes_the_page_and_nothing_else(window, page, settle, works
     type_into(page.what_if.boxes["credit.limit"], "10,000")
     settle(window)
     assert (page.remaining.value.text(), page.what_if.badge.isVisible()) == ("$1,455.00", True)
-    assert (window.findChild(CreditGauge).headline.text(), auditing.head(workspace)) == ("$150.00 left", head)
+    assert (window.findChild(CreditGauge).headline.text(), auditing.head(workspace)) == ("1 would be rejected", head)
     type_into(page.what_if.boxes["credit.e1"], "7")
     settle(window)
     assert "above the most allowed" in page.warnings.text()

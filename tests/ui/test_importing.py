@@ -145,3 +145,13 @@ def test_an_unknown_table_is_mapped_once_and_can_be_forgotten(window, workspace,
     section.forget()
     settle(window)
     assert shown(section.table) == []
+
+
+def test_a_disclosure_opens_on_the_desks_own_qse_and_the_banner_counts_drafts(window, workspace, settle, dropped):
+    add(workspace, bid(qse="Q7"))
+    window.session.reload()
+    settle(window)
+    dropped(BID_HEADER, *(f"12/22/2026,1,HB_NORTH,Q{n},50,40,B9,N,V" for n in range(30)))
+    assert [line[1] for line in lines(window)] == ["Q7 energy bid B9 HB_NORTH"]
+    press(window, settle, dialog(window).confirm)
+    assert window.banner.words.text().endswith("Added 1 draft.")

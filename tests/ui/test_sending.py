@@ -4,11 +4,13 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from qse_desk.desk import drafting, exporting, settings
 from qse_desk.desk.reconciling import reconcile
 from qse_desk.desk.sending import dispatch
 from qse_desk.ercot import secrets
-from qse_desk.market.book import Status
+from qse_desk.market.book import Edit, Status
 from qse_desk.market.connections import PRACTICE_PASSWORD, Environment
+from qse_desk.market.hours import Hour
 from qse_desk.market.practice import Incident
 from qse_desk.practice.demo import open_demo
 from qse_desk.ui.sending.connections import ProfileDialog
@@ -17,7 +19,7 @@ from qse_desk.ui.sending.listings import CancelDialog, MarkDialog, MessagesDialo
 from qse_desk.ui.sending.review import ReviewDialog
 from qse_desk.ui.sending.strip import SendButton
 from tests.practice.rig import lend
-from tests.support import DAY, add, bid
+from tests.support import DAY, add, bid, load_prices
 from tests.ui.driving import choose, dialog, shown
 
 
@@ -148,6 +150,35 @@ def test_with_no_connection_the_book_can_be_marked_as_sent(workspace, open_windo
     assert dialog(window).windowTitle() == "No connection to ERCOT"
     dialog(window).reject()
     choose(window, "Mark as sent by hand…")
+    settle(window)
     dialog(window, MarkDialog).confirm.click()
     settle(window)
     assert window.session.book.status(one.item) is Status.SUBMITTED
+
+
+def test_what_the_last_xml_export_lacks_is_not_marked_unless_it_is_picked(workspace, open_window, settle, tmp_path):
+    add(workspace, kept := bid(), edited := bid("50@31.5", id="B2"))
+    exporting.export(workspace, DAY, exporting.Format.XML, tmp_path)
+    drafting.save(workspace, "Edited", [Edit(edited, bid("99@31.5", id="B2"))])
+    choose(window := open_window(workspace), "Mark as sent by hand…")
+    settle(window)
+    form = dialog(window, MarkDialog)
+    assert [line[3:] for line in shown(form.table)] == [
+        ["B2 HB_NORTH", "This version is not in the XML that was exported at 09:00 CT."],
+        ["B1 HB_NORTH", ""],
+    ]
+    form.confirm.click()
+    settle(window)
+    assert [window.session.book.status(each.item) for each in (kept, edited)] == [Status.SUBMITTED, Status.DRAFT]
+
+
+def test_the_review_leads_with_what_is_over_the_limit_and_names_unread_typing(rig, open_window, settle, review):
+    load_prices(rig.workspace, {"HB_NORTH": 50})
+    settings.change(rig.workspace, "credit.limit", "150")
+    add(rig.workspace, first := bid("10@10", "1"), bid("10@10", "1", id="B2"))
+    window = open_window(rig.workspace)
+    window.page("Book").model.unsaved[first.item, Hour.HE2] = "9@3o"
+    shown_review = review(window)
+    assert [line[3] for line in shown(shown_review.table)] == ["B2 HB_NORTH", "B1 HB_NORTH"]
+    assert [step.item.id for step in shown_review.review.steps] == ["B1", "B2"]
+    assert "typed in B1 HB_NORTH HE2 is not in the book" in shown_review.message.text()

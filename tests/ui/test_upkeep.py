@@ -51,9 +51,12 @@ def test_a_backup_is_restored_from_the_window(desktop, workspace, settle, qtbot)
     choose(first := desktop.window, "Back up now")
     settle(first)
     add(workspace, bid(id="B2"))
+    first.session.select_day(DAY.replace(day=3))
     choose(first, "Restore a backup…")
     dialog(first, RestoreDialog).confirm.click()
     qtbot.waitUntil(lambda: desktop.window not in (first, None), timeout=30_000)
+    assert desktop.window.session.day == DAY.replace(day=3)
+    assert "Restored the backup of Mon 21 Dec 2026" in desktop.window.banner.words.text()
     assert drafted(desktop, settle) == ["B1"]
 
 
@@ -67,3 +70,19 @@ def test_a_damaged_workspace_offers_its_backups(desktop, workspace, settle, qtbo
     desktop.trouble.confirm.click()
     qtbot.waitUntil(lambda: desktop.window is not None, timeout=30_000)
     assert drafted(desktop, settle) == ["B1"]
+
+
+def test_first_start_corrects_a_mistyped_qse_and_does_not_tick_old_prices(desktop, workspace, settle, qtbot):
+    load_prices(workspace, {"HB_NORTH": 30}, last=DAY.replace(year=2025))
+    desktop.start()
+    settle(window := desktop.window)
+    guide = dialog(window, FirstStart)
+    for name in ("qtypo", "qabc"):
+        type_into(guide.qse, name)
+        qtbot.keyClick(guide.qse, Qt.Key.Key_Return)
+        settle(window)
+    assert list(window.session.portfolio.qses) == ["QABC"]
+    add(workspace, bid())
+    window.session.reload()
+    settle(window)
+    assert [step.note.property("tone") for step in guide.steps[2:]] == ["warning", "warning"]

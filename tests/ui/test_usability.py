@@ -107,3 +107,16 @@ def test_the_chart_gives_way_until_a_cell_is_chosen(workspace, open_window):
     assert not page.chart.isVisible()
     page.go_to(drafted.item, Hour.HE1)
     assert page.chart.isVisible()
+
+
+@pytest.mark.parametrize(("words", "limit"), [("Cancel", ""), ("Save", "5")])
+def test_enter_presses_the_button_that_has_the_focus(window, settle, words, limit):
+    choose(window, "Set the credit limit…")
+    form = dialog(window, FormDialog)
+    type_into(form.limit, "5")
+    [pressed] = (each for each in form.findChildren(QPushButton) if each.text() == words)
+    pressed.setFocus()
+    QTest.keyClick(pressed, Qt.Key.Key_Return)
+    settle(window)
+    assert window.session.rules.of("Default").text("credit.limit") == limit
+    assert not [each for each in window.findChildren(FormDialog) if each.isVisible()]

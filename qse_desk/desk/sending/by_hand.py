@@ -1,8 +1,10 @@
 """For a desk that uploads its XML, or cancels, on ERCOT's own site."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Collection, Sequence
 from datetime import date
 
+import msgspec
 from msgspec.structs import replace
 
 from qse_desk.desk import connections
@@ -10,10 +12,36 @@ from qse_desk.desk.drafting import book_for
 from qse_desk.desk.sending import standings as states
 from qse_desk.desk.sending.review import Step
 from qse_desk.desk.workspace import Workspace
-from qse_desk.market.book import Status
+from qse_desk.market.book import Status, XmlExport
 from qse_desk.market.errors import RefusedError, StaleWriteError
+from qse_desk.market.hours import central_clock
 from qse_desk.market.journal import Change
+from qse_desk.market.phrases import counted
+from qse_desk.market.products import Item
+from qse_desk.market.submissions import Submission
 from qse_desk.store import kinds
+
+
+def _digest(submission: Submission) -> str:
+    return hashlib.sha256(msgspec.json.encode(submission, order="deterministic")).hexdigest()[:16]
+
+
+def note_export(workspace: Workspace, day: date, qses: Collection[str], written: Sequence[Submission]) -> None:
+    with workspace.operation("export", f"Exported {counted(len(written), 'item')} as XML for {day}") as operation:
+        for qse in qses:
+            digests = tuple(_digest(each) for each in written if each.item.qse == qse)
+            operation.put(kinds.XML_EXPORTS, XmlExport(day, qse, operation.at, digests))
+
+
+def not_exported(workspace: Workspace, day: date, steps: Sequence[Step]) -> dict[Item, str]:
+    """Why an upload cannot have carried a draft. With no export on record, it may have been typed on ERCOT's site."""
+    with workspace.reading() as reader:
+        exports = {each.qse: (each.at, set(each.digests)) for each in reader.all(kinds.XML_EXPORTS, day)}
+    return {
+        step.item: f"This version is not in the XML that was exported at {central_clock(export[0])} CT."
+        for step in steps
+        if step.after and (export := exports.get(step.item.qse)) and _digest(step.after) not in export[1]
+    }
 
 
 def mark_as_sent(workspace: Workspace, day: date, steps: Sequence[Step]) -> Change:

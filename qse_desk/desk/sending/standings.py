@@ -120,4 +120,4 @@ def missing(standing: Standing, *, settled: bool) -> Standing:
         return _now(standing, Status.DRAFT, note="A read-back showed that ERCOT does not have it. Send it again.")
     if standing.status is Status.REJECTED:
         return replace(standing, held=None, held_as=None, note="")
-    return gone(standing, note="ERCOT no longer holds it, and has given no reason.") if standing.live else standing
+    return gone(standing, note="ERCOT no longer holds it. Its reply gives no reason.") if standing.live else standing

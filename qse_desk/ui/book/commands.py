@@ -24,6 +24,7 @@ _AT_ONCE = 1000  # cells; more than these are worked out off the screen's thread
 
 class Commands(QObject):
     done = Signal(str)
+    refused = Signal(object)  # by work that was done off the screen's thread
 
     def __init__(self, grid: BookGrid) -> None:
         super().__init__(grid)
@@ -50,13 +51,16 @@ class Commands(QObject):
         if cells <= _AT_ONCE:
             save(job())
         else:
-            self._session.background.read(job, partial(self._save_later, save))
+            self._session.background.read(job, partial(self._save_later, save), self._failed)
 
     def _save_later(self, save: Callable[[list[Edit]], object], edits: list[Edit]) -> None:
         try:
             save(edits)
         except RefusedError as refusal:
-            self._session.background.failed.emit(refusal)
+            self.refused.emit(refusal)
+
+    def _failed(self, error: BaseException) -> None:
+        (self.refused if isinstance(error, RefusedError) else self._session.background.failed).emit(error)
 
     def copy(self, *, headings: bool = False) -> None:
         areas = self._areas()

@@ -100,7 +100,7 @@ class RowLook:
                 return Cell()
             over = self._credit.accepted is False
             tone = "bad" if over else "text" if self._credit.accepted else "warning"
-            return Cell(text.money(self._credit.exposure) + (" over" if over else ""), tone)
+            return Cell(text.money(self._credit.exposure), tone, "error" if over else "")
         if column == "expiry":
             expiry = (self._live if self._deleted and self._live else self._draft).expiry
             differs = self._live is not None and self._live.expiry != expiry

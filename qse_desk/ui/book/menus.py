@@ -82,6 +82,8 @@ class BookMenus(QObject):
         self.copy_day = anywhere("Copy a day or a template…", lambda _: CopyDialog(window).open(), "Ctrl+Shift+N")
         anywhere("Save as a template…", self._save_template)
         window.add_separator("Book")
+        anywhere("Next product", lambda page: page.step_product(1), "Ctrl+PgDown")
+        anywhere("Previous product", lambda page: page.step_product(-1), "Ctrl+PgUp")
         anywhere("Next finding", lambda page: page.findings.step(1), "F8")
         anywhere("Previous finding", lambda page: page.findings.step(-1), "Shift+F8")
         anywhere("List the findings", lambda page: page.findings.counts.toggle(), "Ctrl+F8")
@@ -102,7 +104,7 @@ class BookMenus(QObject):
         try:
             act(page)
         except RefusedError as refusal:
-            self._window.report(refusal)
+            page.complain(refusal)
 
     def set_page_shown(self, shown: bool) -> None:
         """A selection that is out of sight is not acted on."""

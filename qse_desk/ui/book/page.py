@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar
 
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import Hour, hours_of
+from qse_desk.market.phrases import first_few
 from qse_desk.market.products import Item, Product
 from qse_desk.ui import text, theme
 from qse_desk.ui.book.commands import Commands
@@ -18,6 +19,7 @@ from qse_desk.ui.book.hour_editor import Focus, HourEditor
 from qse_desk.ui.book.menus import BookMenus
 from qse_desk.ui.book.model import BookModel
 from qse_desk.ui.book.names import Names
+from qse_desk.ui.book.sheet import heading
 from qse_desk.ui.book.terms_bar import TermsBar
 from qse_desk.ui.page import MARGIN, Page
 from qse_desk.ui.widgets.basics import STRETCH, button, column, filter_box, framed, row
@@ -95,13 +97,14 @@ class BookPage(Page):
         grid.clear_wanted.connect(menus.clear.trigger)
         grid.exposure_clicked.connect(lambda item: self._window.credit_wanted.emit(item, None))
         grid.accepted.connect(self._withdraw_complaint)
+        session.edited.connect(self._withdraw_complaint)
         grid.addActions(menus.grid_keys)
         for pane in (grid, grid.frozen):
             pane.customContextMenuRequested.connect(
                 lambda place, pane=pane: menus.pop_up(pane.viewport().mapToGlobal(place))
             )
-        for source in (grid, self.bar, self.editor):
-            source.refused.connect(self._complain)
+        for source in (grid, self.bar, self.editor, self.commands):
+            source.refused.connect(self.complain)
         self.commands.done.connect(lambda words: self._window.banner.say(words, "good"))
         self.editor.hours_wanted.connect(self._select_hours)
         self.editor.left.connect(grid.setFocus)
@@ -114,6 +117,16 @@ class BookPage(Page):
         """The rows that the selection touches, with those that are deleted here and still live at ERCOT."""
         self.session.finish_typing()
         return list(self.grid.selected_cells())
+
+    def unsaved_warning(self) -> str:
+        """Text that could not be read waits in its cell, and a send goes without it."""
+        drafts = self.session.book.drafts
+        cells = [f"{item.label} {heading(column)}" for item, column in self.model.unsaved if item in drafts]
+        return f"What was typed in {first_few(cells, 3)} is not in the book, and will not be sent." if cells else ""
+
+    def step_product(self, by: int) -> None:
+        self.tabs.setCurrentIndex((self.tabs.currentIndex() + by) % self.tabs.count())
+        self.grid.setFocus()
 
     def refresh(self) -> None:
         self.model.catch_up()
@@ -221,7 +234,7 @@ class BookPage(Page):
         self._lower.setVisible(not nothing)
         self._lower.setCurrentWidget(self.findings_list if listing else self._forms)
 
-    def _complain(self, refusal: RefusedError) -> None:
+    def complain(self, refusal: RefusedError) -> None:
         self._complaint = str(refusal)
         self._window.report(refusal)
 

@@ -180,7 +180,8 @@ class ClaimsPage(Page):
 
     def new_claim(self) -> None:
         session, unclaimed = self.session, self._docket.unclaimed
-        day = unclaimed[0] if unclaimed and session.day >= session.workspace.tomorrow() else session.day
+        is_meant = session.day in unclaimed or session.day < session.workspace.tomorrow()
+        day = session.day if is_meant or not unclaimed else unclaimed[0]
         NewClaimDialog(self._window, session, day, Ground.REMOVED, session.qse, self._opened).open()
 
     def new_dispute(self) -> None:

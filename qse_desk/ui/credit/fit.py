@@ -21,7 +21,7 @@ from qse_desk.ui.window import MainWindow
 
 _NAMED = 3  # more cuts than this are left to the table
 _CUTS = {
-    Cut.REJECTED: "cut the items that do not fit",
+    Cut.REJECTED: "cut what the best order leaves out",
     Cut.EVERYTHING: "cut every bid and virtual offer alike",
     Cut.NOTHING: "cut nothing, and send the rest last",
 }

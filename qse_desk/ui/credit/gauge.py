@@ -17,6 +17,8 @@ _STEPS = 1000
 def _headline(report: CreditReport) -> str:
     if report.used.amount is None:
         return "Cannot be priced"
+    if report.rejected:
+        return f"{report.rejected:,} would be rejected"
     if report.remaining is None:
         return f"{text.money(report.used.amount)} used"
     return f"{text.money(report.remaining)} left"
@@ -25,7 +27,8 @@ def _headline(report: CreditReport) -> str:
 def _detail(report: CreditReport, invalid: int) -> str:
     parts = ["no limit set" if report.limit is None else f"of {text.money(report.limit).removesuffix('.00')}"]
     if report.rejected:
-        parts.append(f"{report.rejected:,} would be rejected")
+        parts = [f"{text.money(report.rejected_exposure)} does not fit"]
+        parts += [] if report.remaining is None else [f"{text.money(report.remaining)} left"]
     if report.used.partial:
         parts.append(f"partial: {report.used.unpriced:,} not priced")
     if invalid:
@@ -78,5 +81,6 @@ class CreditGauge(QWidget):
         self.detail.setText(_detail(report, invalid) if report else " ")
         self.bar.setValue(round((report.share_used or 0) * _STEPS) if report else 0)
         tone = (tone_of(report) if report else "") or ("warning" if invalid else "")
+        set_tone(self.headline, "bad" if tone == "bad" else "")
         set_tone(self.bar, tone)
         set_tone(self.detail, tone)

@@ -42,7 +42,8 @@ def _view(workspace: Workspace, day: TradingDay, priced: CreditReport, party: st
 def _warnings(view: View) -> list[str]:
     report, parameters, found = view.report, view.account.parameters, []
     if report.rejected:
-        found.append(f"{text.count(report.rejected, 'item')} would be rejected.")
+        items, exposure = text.count(report.rejected, "item"), text.money(report.rejected_exposure)
+        found.append(f"{items} would be rejected, with {exposure} of exposure that the figures above leave out.")
     if report.over_limit:
         found.append("What cannot be rejected is already over the limit.")
     elif report.near_limit:

@@ -23,6 +23,7 @@ from qse_desk.ui.widgets.dialogs import Dialog, FormDialog
 from qse_desk.ui.widgets.table import Column, RecordTable
 from qse_desk.ui.window import MainWindow
 
+_MORE_THAN_A_DESK = 20  # QSEs
 _NOT_READ = {SKIPPED: "Skipped", REFUSED: "Refused"}
 _FILE_COLUMNS: list[Column[ImportedFile]] = [
     Column("File", lambda file: file.name.rpartition("/")[2]),
@@ -91,8 +92,15 @@ class ImportFlow:
             else:
                 self._window.banner.say(f"{files[0].name}: {files[0].label}.", "bad")
         else:
-            on_screen = self._session.qse if len(read.qses) > 1 and self._session.qse in read.qses else None
-            self._background.read(self._proposing(read, self._given_qse or on_screen), partial(self._show, read))
+            qse = self._given_qse or self._likely_qse(read.qses)
+            self._background.read(self._proposing(read, qse), partial(self._show, read))
+
+    def _likely_qse(self, in_files: Sequence[str]) -> str | None:
+        """Of several, the one on screen. In a disclosure of the whole market, the desk's own if it has one there."""
+        own = [name for name in in_files if name in self._session.portfolio.qses]
+        if len(in_files) > 1 and self._session.qse in in_files:
+            return self._session.qse
+        return own[0] if len(own) == 1 and len(in_files) > _MORE_THAN_A_DESK else None
 
     def _owned(self, read: _Read, qse: str) -> None:
         self._given_qse = qse
@@ -144,16 +152,18 @@ class ImportFlow:
 
     def _store(self, proposal: Proposal) -> None:
         store = partial(importing.store, self._workspace, proposal.arrivals, proposal.qse, self._background.watched())
-        self._session.write(store, partial(self._stored, _needs_a_look(proposal.preview)))
+        self._session.write(store, partial(self._stored, proposal.preview))
 
-    def _stored(self, previewed: bool, imported: Imported) -> None:
+    def _stored(self, found: Preview, imported: Imported) -> None:
         read = [file for file in imported.files if file.kind not in _NOT_READ]
         words = f"Read {text.count(sum(file.rows for file in read), 'row')} from {text.count(len(read), 'file')}."
+        for outcome, verb in ((Outcome.ADD, "Added"), (Outcome.CHANGE, "Changed")):
+            words += f" {verb} {text.count(found.drafts[outcome], 'draft')}." if found.drafts[outcome] else ""
         if read:
             self._window.banner.say(words if imported.change else f"{words} All of it was on record already.", "good")
         if imported.book_days and self._session.day not in imported.book_days:
             self._session.select_day(imported.book_days[-1])
-        if any(file.note or (file.kind == SKIPPED and not previewed) for file in imported.files):
+        if any(file.note or (file.kind == SKIPPED and not _needs_a_look(found)) for file in imported.files):
             table = RecordTable("import", _FILE_COLUMNS)
             table.set_records(imported.files)
             report = Dialog(self._window, "What was imported", table)

@@ -70,7 +70,10 @@ class BacktestView(View):
         notes = f"The drafts on the prices of {span}: DAM against Real-Time, before fuel."
         if result.partial:
             lacking = text.count(sum(each.days < len(result.window) for each in result.items), "item")
-            notes += f" Prices are missing for {lacking}, and those hours are left out."
+            notes += (
+                f" Prices are missing for {lacking}. The book's profit leaves those hours out, though its MWh count "
+                "them wherever the DAM price is known. An item's row leaves out the whole day."
+            )
         self.notes.setText(notes)
         set_tone(self.notes, "warning" * result.partial)
         self._ranked_by.setText(f"Ranked by the mean on the book's worst {text.count(result.bad_days, 'day')}")

@@ -55,7 +55,7 @@ class ProfitView(View):
         below = row(self.table, self.chart, gap=12)
         below.setStretch(0, 3)
         below.setStretch(1, 2)
-        meaning = label("DAM awards against Real-Time prices. Positive is received.", "muted")
+        meaning = label("DAM against Real-Time. Positive is received. An unpriced award counts only in MWh.", "muted")
         self.lay_out(
             column(row(self.total, self._best, self._worst, gap=12), below),
             EmptyState("results", button("Import awards", lambda: window.files_offered.emit([]), "import", "primary")),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, cast
 from PySide6.QtCore import QObject
 
 from qse_desk.desk.sending import syncing
+from qse_desk.desk.sending.by_hand import not_exported
 from qse_desk.desk.sending.outcome import Log
 from qse_desk.desk.sending.review import Wanted, differences
 from qse_desk.market.products import Item
@@ -30,12 +31,15 @@ class Actions(QObject):
 
     def on_selection(self, job: Callable[[Sequence[Item]], None]) -> Callable[[], None]:
         def run() -> None:
-            if items := cast("BookPage", self._window.page("Book")).selected_items():
+            if items := self._book_page().selected_items():
                 job(items)
             else:
                 self._window.banner.say("Select some items on the Book page first.")
 
         return run
+
+    def _book_page(self) -> "BookPage":
+        return cast("BookPage", self._window.page("Book"))
 
     def _is_connected(self) -> bool:
         profiles, qse = self._link.profiles, self._session.qse
@@ -47,7 +51,7 @@ class Actions(QObject):
         self._session.finish_typing()
         if self._is_connected():
             wanted = Wanted(self._session.day, self._session.qse, None if items is None else frozenset(items))
-            ReviewDialog(self._window, self._link, wanted).open()
+            ReviewDialog(self._window, self._link, wanted, self._book_page().unsaved_warning()).open()
             return
         advice = (
             "To send from here, add a connection with the QSE's API certificate. Or export the book as XML from "
@@ -83,8 +87,13 @@ class Actions(QObject):
     def mark_sent(self) -> None:
         from qse_desk.ui.sending.listings import MarkDialog
 
-        if steps := differences(self._session.book, self._session.qse):
-            MarkDialog(self._window, self._session.day, steps).open()
+        session = self._session
+        if steps := differences(session.book, session.qse):
+            day, window = session.day, self._window
+            job = partial(not_exported, session.workspace, day, steps)
+            session.background.write(
+                job, lambda doubts: MarkDialog(window, day, steps, doubts).open()
+            )  # after an export
         else:
             self._window.banner.say("No item differs from what is on record as sent.")
 

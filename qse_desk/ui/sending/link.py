@@ -107,6 +107,7 @@ class Link(QObject):
         troubled, log = outcome.troubled, outcome.log
         self._told |= {(item, outcome.words(item)) for item in troubled}
         worst = [f"{item.label}: {outcome.words(item) or outcome.book.status(item).label}" for item in troubled[:1]]
+        worst += [f"The book has {len(troubled) - 1:,} more to look at."] if len(troubled) > 1 else []
         words = [first, f"{text.day(outcome.book.day)}: {outcome.tally}.", *log.problems, *log.news, *worst]
         is_settled = not any(
             outcome.book.standings[i].unconfirmed for i in outcome.items if i in outcome.book.standings

@@ -1,6 +1,6 @@
 """The dialogs for cancelling, for marking as sent, and for a day's messages."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -17,6 +17,7 @@ from qse_desk.market.connections import Exchange
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import describe_hours
 from qse_desk.market.journal import Change
+from qse_desk.market.products import Item
 from qse_desk.ui import text
 from qse_desk.ui.sending.link import Link
 from qse_desk.ui.sending.strip import show_environments
@@ -62,8 +63,12 @@ class CancelDialog(Dialog):
         self.accept()
 
 
+def _by_hand(step: Step) -> str:
+    return step.cancels_first and f"Also do by hand: {step.cancels_first.replace('Cancels', 'cancel')}"
+
+
 class MarkDialog(FormDialog):
-    def __init__(self, window: MainWindow, day: date, steps: Sequence[Step]) -> None:
+    def __init__(self, window: MainWindow, day: date, steps: Sequence[Step], doubts: Mapping[Item, str]) -> None:
         advice = (
             "Select what you uploaded, or cancelled, on ERCOT's site. An upload is shown as Submitted, never as "
             "Accepted: check that there, or add a connection and read back."
@@ -75,16 +80,23 @@ class MarkDialog(FormDialog):
             Column("QSE", lambda step: step.item.qse),
             Column("Product", lambda step: step.item.product.spec.heading),
             Column("Item", lambda step: step.item.label),
-            Column("Also do by hand", lambda step: step.cancels_first.replace("Cancels", "Cancel")),
+            Column("Note", lambda step: doubts.get(step.item) or _by_hand(step), tone=lambda step: "warning"),
         ]
         self.table = RecordTable("marked", columns)
-        self.table.set_records(sorted(steps, key=lambda step: step.after is None))
-        # An upload cancels nothing, so a cancel is marked only if the trader picks it.
-        if uploads := sum(bool(step.after) for step in steps):
-            rows = QItemSelection(self.table.model.index(0, 0), self.table.model.index(uploads - 1, len(columns) - 1))
+        # An upload cancels nothing and carries only what was exported, so the rest is marked only if it is picked.
+        uploads = [step for step in steps if step.after and step.item not in doubts]
+        others = [step for step in steps if not step.after or step.item in doubts]
+        self.table.set_records([*others, *uploads])
+        if doubts:
+            self.refuse(
+                RefusedError(f"Not in the last XML export, so not selected: {text.count(len(doubts), 'item')}.")
+            )
+        if uploads:
+            index = self.table.model.index
+            rows = QItemSelection(index(len(others), 0), index(len(steps) - 1, len(columns) - 1))
             self.table.view.selectionModel().select(rows, QItemSelectionModel.SelectionFlag.Select)
         self.body.insertWidget(2, self.table, 1)
-        self.resize(760, 500)
+        self.resize(940, 520)
 
     def submit(self) -> None:
         if not (chosen := self.table.selected()):

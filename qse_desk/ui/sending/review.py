@@ -6,7 +6,6 @@ from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit
 
 from qse_desk.desk.connections import Lines
@@ -55,9 +54,9 @@ _COLUMNS: list[Column[Line]] = [
 
 
 def _lines(review: Review) -> list[Line]:
-    """What is held back comes first, then the rest in the order of sending."""
+    """What is held back comes first, then what is over the limit, then the rest in the order of sending."""
     lines = [Line(each.step, _HELD_BACK, None, each.reason, "bad") for each in review.held_back]
-    for step in review.steps:
+    for step in sorted(review.steps, key=lambda step: not review.over_limit(step.item)):
         findings = review.findings.get(step.item, ()) if step.after else ()
         priced = review.credit.items.get(step.item) if step.after else None
         is_bad = review.over_limit(step.item) or any(each.severity is Severity.ERROR for each in findings)
@@ -93,7 +92,8 @@ def _in_full(step: Step) -> str:
 
 
 class ReviewDialog(Dialog):
-    def __init__(self, window: MainWindow, link: Link, wanted: Wanted) -> None:
+    def __init__(self, window: MainWindow, link: Link, wanted: Wanted, caution: str = "") -> None:
+        self._caution = caution
         self.badge, self.message = label(role="badge"), label(wrap=True)
         self.figures = {name: Figure(name) for name in ("To send", "To cancel", _HELD_BACK, "Credit used afterwards")}
         self.table = RecordTable("review", _COLUMNS, self.badge)
@@ -107,9 +107,7 @@ class ReviewDialog(Dialog):
         self.review: Review | None = None
         self._late, self._is_open, self._asking = False, True, 0
         self.confirm = button("Send", self._send, "send", "primary")
-        self.confirm.setToolTip("Ctrl+Enter")  # Enter alone must never send
-        for keys in ("Ctrl+Return", "Ctrl+Enter"):
-            QShortcut(QKeySequence(keys), self).activated.connect(self.confirm.click)
+        self.confirm.setToolTip("Ctrl+Enter")  # it is not the default, so that a stray Enter sends nothing
         self.buttons.insertLayout(0, row(self.override, self.again, STRETCH, gap=16))
         self.buttons.addWidget(button("Close", self.reject))
         self.buttons.addWidget(self.confirm)
@@ -156,7 +154,7 @@ class ReviewDialog(Dialog):
         where = " and ".join(each.label for each in review.environments)
         self.confirm.setText(f"Send {len(review.steps):,} to {where}" if review.steps else "Send")
         self.confirm.setEnabled(bool(review.steps) and not review.barred)
-        if warnings := " ".join(filter(None, (why, review.barred, review.late, *review.cautions))):
+        if warnings := " ".join(filter(None, (why, self._caution, review.barred, review.late, *review.cautions))):
             self._say(warnings, "bad" if review.barred else "warning")
         else:
             self._say("" if review.steps or review.held_back else "No draft differs from what was sent.")

@@ -67,7 +67,9 @@ class SendButton(QPushButton):
         self._counting.read(partial(self._differing.count, book, qse), self._show_count)
 
     def _show_count(self, count: int) -> None:
-        self.setText(f"Send {count:,}…" if count else "Send…")
+        session = self._window.session
+        is_over = session.day < session.workspace.tomorrow()  # that DAM has run, so a count would be no call to act
+        self.setText(f"Send {count:,}…" if count and not is_over else "Send…")
         differ = f"{text.count(count, 'item differs', 'items differ')} from what was sent"
         self.setToolTip(f"{differ}. You review before anything goes." if count else "There is nothing new to send.")
 

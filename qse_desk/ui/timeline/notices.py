@@ -84,6 +84,7 @@ class NoticeList(QWidget):
         here = self._session.day in notice.reading.days
         self.scope.setCurrentIndex(_THIS_DAY if here else _EVERY_DAY if notice.day else _EVERYTHING)
         self.table.filter.clear()
+        self.words.setFocus()  # one Tab from its answer, which a stray Enter must not give
         self.refresh()
 
     def _read(self, listed: list[Listed]) -> None:

@@ -50,10 +50,10 @@ def install(window: MainWindow) -> None:
     )
     if workspace.practice:
         own = partial(Workspace, own_folder())
-        window.add_action("File", "Leave the demo for my workspace", lambda: window.replace_wanted.emit(own))
+        window.add_action("File", "Leave the demo for my workspace", lambda: window.replace_wanted.emit(own, ""))
     else:
         window.add_action("Help", "Get started…", lambda: FirstStart(window).show())
-        window.add_action("Help", "Open the demo", lambda: window.replace_wanted.emit(open_practice))
+        window.add_action("Help", "Open the demo", lambda: window.replace_wanted.emit(open_practice, ""))
         window.launched.connect(lambda: session.reloaded.connect(offer_first_start))
     window.add_action(
         "Help", "Save a support bundle…", lambda: choose_save_path(window, "Save", "qse-desk-support.zip", save_bundle)

@@ -1,5 +1,6 @@
 """Leads a new user from an empty workspace to a priced bid, or into the demo."""
 
+from contextlib import suppress
 from datetime import date
 from functools import partial
 
@@ -23,6 +24,13 @@ def open_practice() -> Workspace:
     return open_demo(practice_folder())
 
 
+def _name_qse(workspace: Workspace, name: str, instead_of: str) -> None:
+    portfolio.save_qse(workspace, Qse(name))
+    if instead_of not in ("", name):
+        with suppress(RefusedError):  # it is in use by now, so it was no slip
+            portfolio.remove_qse(workspace, Qse(instead_of))
+
+
 class _Step:
     def __init__(self, grid: QGridLayout, title: str, advice: str, *controls: QWidget) -> None:
         self._advice, self._mark, self.note = advice, label(), label(role="caption", wrap=True)
@@ -36,6 +44,11 @@ class _Step:
         self._mark.setPixmap((icon("check", "good") if outcome else icon("right")).pixmap(18))
         self.note.setText(outcome or self._advice)
         set_tone(self.note, "good" if outcome else "")
+
+    def show_short(self, why: str) -> None:
+        self.show_done("")
+        self.note.setText(why)
+        set_tone(self.note, "warning")
 
     def refuse(self, error: BaseException) -> None:
         if not isinstance(error, RefusedError):
@@ -52,7 +65,7 @@ class FirstStart(Dialog):
         grid.setColumnStretch(1, 1)
         grid.setSpacing(14)
         super().__init__(window, "Welcome to QSE Desk", label("Four steps lead to a priced bid.", "muted"), grid)
-        self._session = window.session
+        self._session, self._named = window.session, ""
         self.qse, self.limit = QLineEdit(placeholderText="QABC"), QLineEdit(placeholderText="5,000,000")
         self.add_bid = button("Add a bid", lambda: window.trigger("New item…"), "add")
         self.steps = (
@@ -68,7 +81,9 @@ class FirstStart(Dialog):
         )
         self.qse.editingFinished.connect(self._save_qse)
         self.limit.editingFinished.connect(self._save_limit)
-        self.buttons.insertWidget(0, button("Try the demo instead", lambda: window.replace_wanted.emit(open_practice)))
+        self.buttons.insertWidget(
+            0, button("Try the demo instead", lambda: window.replace_wanted.emit(open_practice, ""))
+        )
         self.add_close_button()
         self.setMinimumWidth(680)
         self._session.reloaded.connect(self._refresh)
@@ -77,9 +92,9 @@ class FirstStart(Dialog):
 
     def _save_qse(self) -> None:
         if (name := self.qse.text().strip().upper()) and name not in self._session.portfolio.qses:
-            self._session.write(
-                partial(portfolio.save_qse, self._session.workspace, Qse(name)), failed=self.steps[0].refuse
-            )
+            job = partial(_name_qse, self._session.workspace, name, self._named)
+            self._named = name
+            self._session.write(job, failed=self.steps[0].refuse)
 
     def _save_limit(self) -> None:
         if self.limit.isModified():
@@ -94,8 +109,15 @@ class FirstStart(Dialog):
         session.background.read(partial(prices.latest_days, session.workspace), self._show_prices)
 
     def _show_prices(self, latest: dict[Market, date]) -> None:
-        self.steps[2].show_done(f"DAM prices to {text.day(latest[Market.DAM])}" if Market.DAM in latest else "")
+        last, day, window = latest.get(Market.DAM), self._session.day, self._session.rules.whole("credit.history_days")
+        if last and (day - last).days > window:
+            self.steps[2].show_short(f"DAM prices end on {text.day(last)}, too early to price {text.day(day)}.")
+        else:
+            self.steps[2].show_done(f"DAM prices to {text.day(last)}" if last else "")
 
     def _show_bid(self) -> None:
         credit = self._session.credit
-        self.steps[3].show_done(f"The book uses {credit.exposure}" if credit and credit.exposure.priced else "")
+        if credit and credit.exposure.amount is None:
+            self.steps[3].show_short("It cannot be priced until its point has recent prices.")
+        else:
+            self.steps[3].show_done(f"The book uses {credit.exposure}" if credit and credit.exposure.priced else "")

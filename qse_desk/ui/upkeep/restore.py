@@ -26,7 +26,9 @@ _ADVICE = (
 
 
 class RestoreDialog(FormDialog):
-    def __init__(self, parent: QWidget | None, folder: Path, reopen: Callable[[Opener], object], why: str = "") -> None:
+    def __init__(
+        self, parent: QWidget | None, folder: Path, reopen: Callable[[Opener, str], object], why: str = ""
+    ) -> None:
         """`why` is given when the workspace would not open."""
         super().__init__(parent, "The workspace cannot be opened" if why else "Restore a backup", "Restore", _ADVICE)
         self._folder, self._reopen = folder, reopen
@@ -47,5 +49,7 @@ class RestoreDialog(FormDialog):
             upkeep.restore(folder, backup.path)
             return Workspace(folder)
 
-        self._reopen(restored)
+        self._reopen(
+            restored, f"Restored the backup of {text.moment(backup.taken)}. Read back any open day from ERCOT."
+        )
         self.accept()

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -38,9 +39,19 @@ def label(words: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return made
 
 
+class _Button(QPushButton):
+    """Enter presses the button that has the focus. Qt would pass it to the dialog's default, even from Cancel."""
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif not event.isAutoRepeat():
+            self.click()
+
+
 def button(words: str, clicked: Callable[[], object], picture: str = "", role: str = "") -> QPushButton:
     """The roles are `primary` and `quiet`."""
-    made = QPushButton(words, autoDefault=False)
+    made = _Button(words, autoDefault=False)
     made.setProperty("role", role)
     if picture:
         made.setIcon(icon(picture, "on_accent" if role == "primary" else "muted"))

@@ -5,6 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QFormLayout, QPlainTextEdit, QPushButton, QWidget
 
 from qse_desk.market.errors import RefusedError
@@ -28,6 +29,8 @@ class Dialog(QDialog):
         self.body = column(label(title, "title"), *parts, gap=12)
         self.buttons = row(STRETCH)
         self.setLayout(column(self.body, self.buttons, gap=16, margin=20))
+        for keys in ("Ctrl+Return", "Ctrl+Enter"):
+            QShortcut(QKeySequence(keys), self).activated.connect(self._press_primary)
 
     def add_close_button(self) -> None:
         self.buttons.addWidget(button("Close", self.reject, role="primary"))
@@ -48,6 +51,11 @@ class Dialog(QDialog):
         if event.type() is QEvent.Type.LayoutRequest and self.isVisible() and (layout := self.layout()):
             self.resize(self.width(), max(self.height(), layout.minimumHeightForWidth(self.width())))
         return handled
+
+    def _press_primary(self) -> None:
+        for each in self.findChildren(QPushButton):
+            if each.property("role") == "primary" and self.buttons.indexOf(each) >= 0:
+                each.click()
 
     def _order_for_keyboard(self) -> None:
         """The first field or table has the focus, and Tab reaches the buttons last, from left to right."""

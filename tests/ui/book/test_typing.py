@@ -197,3 +197,19 @@ def test_the_bar_writes_every_selected_hour_and_keeps_its_text_through_a_refresh
     me.enter("8")
     assert me.stored()["B1 HB_NORTH"] == {"1": "7@8", "2": "7@8", "3": "50@40"}
     assert me.stored()["B2 HB_NORTH"] == {"1": "7@8", "2": "7@8"}
+
+
+def test_a_good_paste_takes_back_the_refusal_of_a_bad_one(trader):
+    me = trader(bid("5@30", "1"))
+    me.paste(["#N/A"])
+    assert "Nothing was pasted" in me.banner
+    me.paste(["6@31"])
+    assert (me.banner, me.stored()) == ("", {"B1 HB_NORTH": {"1": "6@31"}})
+
+
+def test_the_keys_for_sheets_change_the_product(trader):
+    me = trader(bid("5@30", "1"))
+    me.press("Ctrl+PgDown")
+    assert me.model.product == "energy-only-offer"
+    me.press("Ctrl+PgUp", "Ctrl+PgUp")
+    assert me.model.product == "ptp-bid"
