@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QIcon, QShowEvent
-from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabBar
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
 from qse_desk.market.errors import RefusedError
 from qse_desk.market.hours import Hour, hours_of
@@ -42,6 +42,7 @@ class BookPage(Page):
         for product in _PRODUCTS:
             self.tabs.addTab(product.spec.heading)
         self.filter = filter_box(self.model.set_filter)
+        self.filter.setMinimumWidth(90)  # on a small screen it gives way to the tabs
         self.filter.setToolTip("Any part of a name or a status, or the word error or warning")
         self.bar, self.editor, self.chart = TermsBar(self.grid), HourEditor(self.model), CurveChart(session)
         self.findings, self.findings_list = FindingsLine(self.model), findings_table()
@@ -70,6 +71,8 @@ class BookPage(Page):
         if isinstance(state := self.session.preferences.value("book/split"), QByteArray):
             self._split.restoreState(state)
         top = row(self.tabs, STRETCH, self.filter, button("New", self._menus.new_item.trigger, "add"))
+        self.filter.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        top.setStretchFactor(self.filter, 100)
         tools = row(self.bar.place, self.bar, row(*self._menus.buttons(), gap=0))
         layout = column(top, tools, self._split, self.empty, self.findings, gap=6)
         layout.setContentsMargins(MARGIN, 6, MARGIN, 4)
@@ -126,6 +129,8 @@ class BookPage(Page):
 
     def step_product(self, by: int) -> None:
         self.tabs.setCurrentIndex((self.tabs.currentIndex() + by) % self.tabs.count())
+        if self.model.items:
+            self.go_to(self.model.items[0])
         self.grid.setFocus()
 
     def refresh(self) -> None:
