@@ -85,12 +85,14 @@ def settle(qtbot):
 
 
 @pytest.fixture
-def open_window(qtbot, settle):
+def open_window(qtbot, settle, monkeypatch):
     from PySide6.QtCore import QCoreApplication, QEvent
 
     from qse_desk.ui.application import open_window
 
     windows, faults = [], []
+    gc.freeze()  # so that the collection below need not walk every library that is loaded
+    monkeypatch.setattr(gc, "unfreeze", lambda: None)
 
     def opened(workspace):
         windows.append(window := open_window(workspace))
