@@ -31,6 +31,14 @@ def contents_of(arrivals: Iterable[Arrival]) -> Contents:
     return everything
 
 
+def let_go(arrivals: Iterable[Arrival]) -> None:
+    """Empties them, a record at a time. Python would free a whole market's day in one step that no thread can break."""
+    for file in files_of(arrivals):
+        for records in (file.contents.submissions, file.contents.awards, file.contents.plans):
+            while records:
+                records.pop()
+
+
 def _files_under(folder: Path, seen: set[Path]) -> Iterator[Path]:
     seen.add(folder.resolve())
     for child in sorted(folder.iterdir()):

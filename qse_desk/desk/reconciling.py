@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from qse_desk.desk import resettling
 from qse_desk.desk.deadlines import timeline_for
@@ -77,13 +78,27 @@ class Reconciliation:
         return bool(self.alarms or self.differences) or self.net.partial
 
 
+class _Checked(NamedTuple):
+    """What is kept of the check. The rest is large, and freed with the day's book it would hold up the window."""
+
+    hours: int
+    unpriced: int
+    unreported: Sequence[Item]
+    mismatches: list[Mismatch]
+
+    @classmethod
+    def of(cls, check: AwardCheck) -> "_Checked":
+        unpriced = sum(each.mw is None for each in check.expected.values())
+        return cls(len(check.expected) - unpriced, unpriced, check.unreported, check.mismatches())
+
+
 def _unreported_codes(day: Determinants, unreported: Sequence[Item], qse: str) -> set[str]:
     if not any(award.item.qse == qse for award in day.awards):
         return set(charges.CHARGES) - {charge.code for charge in charges.AS_CHARGES.values()}
     return {charge.code for item in unreported if item.qse == qse for charge in _SETTLES_UNDER[item.product]}
 
 
-def _notes(day: Determinants, check: AwardCheck, lines: Sequence[Line]) -> Iterator[str]:
+def _notes(day: Determinants, check: _Checked, lines: Sequence[Line]) -> Iterator[str]:
     if day.removed:
         named = first_few([item.label for item in day.removed], 3)
         yield f"ERCOT held {named} at the close, and not afterwards. They count here as they stood at the close."
@@ -95,8 +110,8 @@ def _notes(day: Determinants, check: AwardCheck, lines: Sequence[Line]) -> Itera
     bookless = sorted({award.item.qse for award in day.awards if award.cleared} - {i.qse for i in day.submissions})
     if bookless:
         yield f"No book is on record for {first_few(bookless, 3)}, so only the awards' prices are checked."
-    if unpriced := sum(each.mw is None for each in check.expected.values()):
-        yield f"For want of a price, {unpriced:,} submitted hours are not checked."
+    if check.unpriced:
+        yield f"For want of a price, {check.unpriced:,} submitted hours are not checked."
     used = {line.charge for line in lines}
     if used & {charges.DAEPAMT, charges.DARTOBLAMT} and charges.LADAMWAMT not in used:
         yield "The make-whole charge is left out: it needs the market's totals, or a usual rate in Settings."
@@ -113,7 +128,8 @@ def reconcile(workspace: Workspace, day: date, qse: str | None = None) -> Reconc
         unpriced = is_over and latest_day(reader, Market.DAM, day) != day
         positions, lines = shadow(held)
         changes = resettling.changes_of(reader, held, qse, lines)
-    check = AwardCheck(held, scopes, network, resettling.uncorrected(held, corrections) if corrections else None)
+    uncorrected = resettling.uncorrected(held, corrections) if corrections else None
+    check = _Checked.of(AwardCheck(held, scopes, network, uncorrected))
     dam, tally = [line for line in lines if not line.charge.real_time], Tally.of(positions)
     return Reconciliation(
         day,
@@ -127,8 +143,8 @@ def reconcile(workspace: Workspace, day: date, qse: str | None = None) -> Reconc
         estimates=Total.of(line.amount for line in dam if line.estimate),
         profit=tally.profit,
         mwh=tally.mwh,
-        checked=sum(each.mw is not None for each in check.expected.values()),
-        mismatches=check.mismatches(),
+        checked=check.hours,
+        mismatches=check.mismatches,
         statements=statements,
         compared=[
             row

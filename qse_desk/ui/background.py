@@ -67,6 +67,10 @@ class Background(QObject):
         """A read starts once the screen is drawn: each busy thread takes as much of the interpreter as the screen."""
         self._queue(self._reads, (job, done, failed))
 
+    def later(self, then: Callable[[], object]) -> None:
+        """On the screen's thread, once it has drawn and served its input: to part one long step into two."""
+        self.read(lambda: None, lambda _: then())
+
     def refresh(self, job: Callable[[], T], done: Callable[[T], object], failed: Failed) -> None:
         """A read that keeps a view current. One change sets off a dozen, so they take turns with the screen."""
         self._queue(self._refreshes, (job, done, failed))

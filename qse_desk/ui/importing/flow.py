@@ -143,16 +143,22 @@ class ImportFlow:
         elif len(read.qses) > 1 or _needs_a_look(proposal.preview):
             qses = sorted({*read.qses, *filter(None, [self._given_qse])})
             shown = PreviewDialog(self._window, qses, proposal, partial(self._proposing, read))
-            shown.confirmed.connect(lambda chosen: self._store(chosen))
+            shown.confirmed.connect(lambda chosen: self._store(read, chosen))
             shown.mapping_wanted.connect(lambda file: self._map(file))
             shown.reading_wanted.connect(lambda: self.read())
-            shown.open()
+            self._background.later(shown.open)
         else:
-            self._store(proposal)
+            self._store(read, proposal)
 
-    def _store(self, proposal: Proposal) -> None:
+    def _store(self, read: _Read, proposal: Proposal) -> None:
         store = partial(importing.store, self._workspace, proposal.arrivals, proposal.qse, self._background.watched())
-        self._session.write(store, partial(self._stored, proposal.preview))
+
+        def job() -> Imported:
+            imported = store()
+            arrivals.let_go([*proposal.arrivals, *read.arrivals])
+            return imported
+
+        self._session.write(job, partial(self._stored, proposal.preview))
 
     def _stored(self, found: Preview, imported: Imported) -> None:
         read = [file for file in imported.files if file.kind not in _NOT_READ]
