@@ -134,10 +134,10 @@ class Session(QObject):
         self._unsaved.append(edits)
         before, self.book = self.book, self.book.edited(edits)
         self.background.write(partial(self._save, summary, edits), self._saved, self._not_saved)
+        self._judge()  # first, so that credit and findings come ahead of the other views' reads
         self.edited.emit(before, edits)
         self.book_changed.emit()
         self.saving_changed.emit()
-        self._judge()
 
     def undo(self, done: Callable[[Reverted], object]) -> None:
         self.background.write(self._steps.undo, done)

@@ -28,6 +28,7 @@ class Actions(QObject):
     def __init__(self, window: MainWindow, link: Link) -> None:
         super().__init__(window)
         self._window, self._session, self._link = window, window.session, link
+        self._opening = False
 
     def on_selection(self, job: Callable[[Sequence[Item]], None]) -> Callable[[], None]:
         def run() -> None:
@@ -49,9 +50,13 @@ class Actions(QObject):
         from qse_desk.ui.sending.review import ReviewDialog
 
         self._session.finish_typing()
+        if self._opening:  # a held key asks again before the review has come up
+            return
         if self._is_connected():
             wanted = Wanted(self._session.day, self._session.qse, None if items is None else frozenset(items))
-            ReviewDialog(self._window, self._link, wanted, self._book_page().unsaved_warning()).open()
+            review = ReviewDialog(self._window, self._link, wanted, self._book_page().unsaved_warning())
+            self._opening = True
+            self._session.background.later(partial(self._open, review))
             return
         advice = (
             "To send from here, add a connection with the QSE's API certificate. Or export the book as XML from "
@@ -66,6 +71,10 @@ class Actions(QObject):
             dialog.buttons.addWidget(choice := button(words, dialog.accept, role=role))
             choice.clicked.connect(lambda _=False, job=job: job())
         dialog.open()
+
+    def _open(self, review: Dialog) -> None:
+        self._opening = False
+        review.open()
 
     def cancel(self, items: Sequence[Item] | None = None) -> None:
         from qse_desk.ui.sending.listings import CancelDialog
