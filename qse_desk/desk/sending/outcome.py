@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 
 from qse_desk.desk.drafting import book_for
 from qse_desk.desk.workspace import Workspace
@@ -24,12 +23,21 @@ class Log:
     awarded: bool = False
 
 
+def _is_troubled(book: Book, item: Item, status: Status) -> bool:
+    if (standing := book.standings.get(item)) is None:
+        return False
+    if status is Status.CANCELLED:
+        return item in book.drafts and not standing.withdrawn
+    return status in (Status.UNKNOWN, Status.REJECTED) or (bool(standing.note) and not standing.unconfirmed)
+
+
 @dataclass(frozen=True)
 class Outcome:
     book: Book
     items: Sequence[Item]
     log: Log
     statuses: Mapping[Item, Status]  # of `items`. Each compares whole submissions, so it is worked out once.
+    troubled: list[Item]  # those that are not as the trader last asked
 
     @classmethod
     def of(
@@ -41,7 +49,8 @@ class Outcome:
             drafted = [each.item for each in book.submissions()]
             items = drafted + [item for item, each in book.standings.items() if item not in book.drafts and each.live]
         own = [item for item in items if qse in (None, item.qse)]
-        return cls(book, own, log, {item: book.status(item) for item in own})
+        statuses = {item: book.status(item) for item in own}
+        return cls(book, own, log, statuses, [item for item in own if _is_troubled(book, item, statuses[item])])
 
     def words(self, item: Item) -> str:
         """ERCOT's first, then ours."""
@@ -49,20 +58,6 @@ class Outcome:
             return ""
         said = [remark.text for remark in standing.remarks if remark.severity != "INFORMATIVE"]
         return " ".join(filter(None, [*dict.fromkeys(said), standing.note]))
-
-    @cached_property
-    def troubled(self) -> list[Item]:
-        """Those that are not as the trader last asked."""
-
-        def is_troubled(item: Item) -> bool:
-            standing, status = self.book.standings.get(item), self.statuses[item]
-            if standing is None:
-                return False
-            if status is Status.CANCELLED:
-                return item in self.book.drafts and not standing.withdrawn
-            return status in (Status.UNKNOWN, Status.REJECTED) or (bool(standing.note) and not standing.unconfirmed)
-
-        return list(filter(is_troubled, self.items))
 
     @property
     def needs_attention(self) -> bool:

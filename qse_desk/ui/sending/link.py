@@ -117,7 +117,7 @@ class Link(QObject):
         self._reached(outcome)
         self._wait = _SOONEST_SECONDS
         self._schedule(waiting=not is_settled)
-        self._session.reload()
+        self._session.background.later(self._session.reload)  # the banner makes the whole page draw again
 
     def _reached(self, outcome: Outcome) -> None:
         if outcome.log.problems:

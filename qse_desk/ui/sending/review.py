@@ -119,7 +119,11 @@ class ReviewDialog(Dialog):
         self.table.activated.connect(self._go_to)
         self.finished.connect(self._closed)
         self.resize(1080, 620)
-        self._ask()
+        self._wait()
+
+    def open(self) -> None:
+        super().open()
+        self._window.session.background.later(self._ask)  # once it is drawn, with nothing in its way
 
     def _closed(self) -> None:
         self._is_open = False
@@ -129,9 +133,14 @@ class ReviewDialog(Dialog):
         self.message.setVisible(bool(words))
         set_tone(self.message, tone)
 
-    def _ask(self, why: str = "") -> None:
+    def _wait(self) -> None:
         self.confirm.setEnabled(False)
         self._say("Checking the book…")
+
+    def _ask(self, why: str = "") -> None:
+        if not self._is_open:
+            return
+        self._wait()
         self._asking += 1
         wanted = replace(self._wanted, override=self.override.isChecked(), again=self.again.isChecked())
         self._link.run(partial(_prepare, self._link.lines, wanted), partial(self._show, self._asking, why), self._fail)
@@ -190,9 +199,9 @@ class ReviewDialog(Dialog):
         held_back = len(self.review.held_back) if self.review else 0
         if held_back:
             outcome.log.news.append(f"{text.count(held_back, 'item was', 'items were')} held back.")
-        self._link.tell(outcome)
         if self._is_open:
             self.accept()
+        self._window.session.background.later(partial(self._link.tell, outcome))
 
     def _fail(self, error: BaseException) -> None:
         if not self._is_open or not isinstance(error, RefusedError):
