@@ -47,6 +47,7 @@ class Background(QObject):
         self._collector = Collector(self)
         self._reads: deque[_Job] = deque()
         self._refreshes: deque[_Job] = deque()
+        self._steps: deque[_Job] = deque()
         self._has_turn: Future[Any] | None = None
         self._after_drawing = QTimer(self, singleShot=True, interval=0)
         self._after_drawing.timeout.connect(self._start_reads)
@@ -69,7 +70,7 @@ class Background(QObject):
 
     def later(self, then: Callable[[], object]) -> None:
         """On the screen's thread, once it has drawn and served its input: to part one long step into two."""
-        self.read(lambda: None, lambda _: then())
+        self._queue(self._steps, (lambda: None, lambda _: then(), None))
 
     def refresh(self, job: Callable[[], T], done: Callable[[T], object], failed: Failed) -> None:
         """A read that keeps a view current. One change sets off a dozen, so they take turns with the screen."""
@@ -95,7 +96,7 @@ class Background(QObject):
         """Every edit that was queued is written before this returns."""
         self._closed = True
         self.cancel()
-        for waiting in (self._reads, self._refreshes):
+        for waiting in (self._reads, self._refreshes, self._steps):
             self.running -= len(waiting)
             waiting.clear()
         self._pool.shutdown(cancel_futures=True)
@@ -115,6 +116,10 @@ class Background(QObject):
     def _start_reads(self) -> None:
         for pending in (QEvent.Type.LayoutRequest, QEvent.Type.UpdateRequest):
             QCoreApplication.sendPostedEvents(None, pending)
+        while self._steps:  # not by way of the pool, which may be full: Send must open all the same
+            job, done, failed = self._steps.popleft()
+            (ended := Future[Any]()).set_result(job())
+            self._ended.emit(ended, done, failed)
         while self._reads:
             self._start(self._pool, *self._reads.popleft())
         if self._refreshes and not self._has_turn:

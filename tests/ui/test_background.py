@@ -36,6 +36,15 @@ def test_a_long_refresh_does_not_hold_up_the_next(background, qtbot):
     assert ended == ["credit", "back-test"]
 
 
+def test_a_later_step_does_not_wait_for_a_full_pool(background, qtbot):
+    go, freed = threading.Event(), []
+    for _ in range(8):
+        background.read(lambda: go.wait(5), freed.append)
+    background.later(go.set)
+    qtbot.waitUntil(lambda: not background.running, timeout=60_000)
+    assert freed == [True] * 8
+
+
 def test_a_refresh_that_fails_gives_up_its_turn(background, qtbot):
     ended = []
     background.failed.connect(lambda error: ended.append(type(error)))

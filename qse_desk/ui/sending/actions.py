@@ -100,9 +100,8 @@ class Actions(QObject):
         if steps := differences(session.book, session.qse):
             day, window = session.day, self._window
             job = partial(not_exported, session.workspace, day, steps)
-            session.background.write(
-                job, lambda doubts: MarkDialog(window, day, steps, doubts).open()
-            )  # after an export
+            # On the writer's thread, so that it follows an export that is still being written.
+            session.background.write(job, lambda doubts: MarkDialog(window, day, steps, doubts).open())
         else:
             self._window.banner.say("No item differs from what is on record as sent.")
 
