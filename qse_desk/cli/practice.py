@@ -52,8 +52,8 @@ def practice_server(
         else:
             print(f"The practice market is running, and its clock shows {clock_time(turn.now)}. Connect with:")
             flags = [part for name, value in options.items() for part in (f"--{name}", value)]
+            folder = str(workspace.folder.absolute())
             for qse in open_day(workspace, workspace.tomorrow()).portfolio.qses or ["QABC"]:
-                folder = str(workspace.folder.absolute())
                 print(_join(["qse-desk", "--workspace", folder, "connect", qse, "practice", *flags]))
         sys.stdout.flush()
         say("Press Ctrl+C to stop.")

@@ -9,5 +9,5 @@ Timeline    deadlines, due, reminders, notices, notice_feed
 Sending     connections, sending/
 Results     reconciling over awards, clearing, settling, statements and resettling; reconciliation_export,
             profit, backtesting
-Claims      claiming over cases; claim_figures, disputes, evidence, evidence_checking, as_it_stood
+Claims      claiming over cases and holdings; claim_figures, disputes, evidence, evidence_checking, as_it_stood
 """

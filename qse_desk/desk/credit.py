@@ -86,7 +86,7 @@ class CreditReport:
     def rejected(self) -> int:
         return [each.accepted for each in self.items.values()].count(False)
 
-    @property
+    @cached_property
     def rejected_exposure(self) -> Decimal:
         return sum((each.exposure or ZERO for each in self.items.values() if each.accepted is False), ZERO)
 

@@ -19,7 +19,6 @@ class GoToDayDialog(FormDialog):
         self._session = session
         self.day = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.form.addRow("Operating Day", self.day)
-        self.day.setFocus()
         session.background.read(partial(drafting.drafted_days, session.workspace), self._offer)
 
     def _offer(self, days: list[date]) -> None:

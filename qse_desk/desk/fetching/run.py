@@ -47,13 +47,13 @@ class Run:
     def store(self, report: Report, named: Sequence[tuple[str, bytes]]) -> set[str]:
         """Returns the names of the files that held rows."""
         from qse_desk.desk import importing  # the file readers are slow to load
-        from qse_desk.desk.arrivals import read_named, require_known
+        from qse_desk.desk.arrivals import files_of, read_named, require_known
         from qse_desk.formats.reading import Options
 
         arrivals = read_named(named, len(named), Options())
         for arrival in arrivals:
             require_known(arrival.files)
-        files = [file for arrival in arrivals for file in arrival.files]
+        files = files_of(arrivals)
         if any(file.contents.submissions or file.contents.awards or file.contents.resources for file in files):
             raise RefusedError("what came holds bids, awards or Resources, which a price feed never stores.")
         if filled := [arrival for arrival in arrivals if any(file.rows for file in arrival.files)]:

@@ -32,6 +32,7 @@ def pack(submissions: Iterable[Submission], portfolio: Portfolio, stem: str) -> 
         enumerate(submissions, 1), lambda e: (e[1].item.qse, e[1].item.day, e[1].item.product)
     ):
         room, tagged = 0, {f"{stem}-{number}": submission for number, submission in run}
+        # Built first: measuring each in turn drops and retakes the interpreter so often that the window never gets it.
         bids = [bid_element(each, portfolio.train(each.item), tag) for tag, each in tagged.items()]
         for (tag, submission), bid in zip(tagged.items(), bids, strict=True):
             if (size := len(etree.tostring(bid, encoding="UTF-8"))) > room:

@@ -42,7 +42,6 @@ class BookPage(Page):
         for product in _PRODUCTS:
             self.tabs.addTab(product.spec.heading)
         self.filter = filter_box(self.model.set_filter)
-        self.filter.setMinimumWidth(90)  # on a small screen it gives way to the tabs
         self.filter.setToolTip("Any part of a name or a status, or the word error or warning")
         self.bar, self.editor, self.chart = TermsBar(self.grid), HourEditor(self.model), CurveChart(session)
         self.findings, self.findings_list = FindingsLine(self.model), findings_table()
@@ -71,6 +70,7 @@ class BookPage(Page):
         if isinstance(state := self.session.preferences.value("book/split"), QByteArray):
             self._split.restoreState(state)
         top = row(self.tabs, STRETCH, self.filter, button("New", self._menus.new_item.trigger, "add"))
+        self.filter.setMinimumWidth(90)  # on a small screen it gives way to the tabs
         self.filter.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         top.setStretchFactor(self.filter, 100)
         tools = row(self.bar.place, self.bar, row(*self._menus.buttons(), gap=0))

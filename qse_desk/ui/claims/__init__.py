@@ -40,7 +40,8 @@ def install(window: MainWindow) -> None:
         return cast("ClaimsPage", window.show_page("Claims"))
 
     def when_read(do: _Do) -> None:
-        page().when_read(partial(do, page()))
+        shown = page()
+        shown.when_read(partial(do, shown))
 
     def look_back() -> None:
         from qse_desk.ui.claims.as_it_stood import AsItStoodDialog

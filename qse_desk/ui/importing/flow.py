@@ -169,7 +169,8 @@ class ImportFlow:
             self._window.banner.say(words if imported.change else f"{words} All of it was on record already.", "good")
         if imported.book_days and self._session.day not in imported.book_days:
             self._session.select_day(imported.book_days[-1])
-        if any(file.note or (file.kind == SKIPPED and not _needs_a_look(found)) for file in imported.files):
+        previewed = _needs_a_look(found)
+        if any(file.note or (file.kind == SKIPPED and not previewed) for file in imported.files):
             table = RecordTable("import", _FILE_COLUMNS)
             table.set_records(imported.files)
             report = Dialog(self._window, "What was imported", table)

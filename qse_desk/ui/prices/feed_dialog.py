@@ -60,7 +60,6 @@ class FeedDialog(FormDialog):
                 raise StoppedError("Cancelled.")
             shown(doing, done, steps)
 
-        self.error.hide()
         self.account.setText("Signing in…")
         job = partial(feeds.sign_in, self._session.workspace, account, progress)
         self._session.background.read(job, self._signed_in, self._not_signed_in)
